@@ -1,0 +1,23 @@
+"""Mesh files of every supported format, turned into one plain, checked mesh type."""
+
+from dmodel.mesh.geometry import cell_volumes
+from dmodel.mesh.model import Mesh, MeshSet
+from dmodel.mesh.reading import read_mesh
+from dmodel.mesh.rigid import free_motions
+from dmodel.mesh.selection import loaded_facets, region_cells, select
+from dmodel.mesh.store import fingerprint, save_mesh
+from dmodel.mesh.summary import describe
+
+__all__ = [
+    "Mesh",
+    "MeshSet",
+    "cell_volumes",
+    "describe",
+    "fingerprint",
+    "free_motions",
+    "loaded_facets",
+    "read_mesh",
+    "region_cells",
+    "save_mesh",
+    "select",
+]

@@ -1,0 +1,53 @@
+"""Jacobians and volumes of cells."""
+
+from itertools import product
+
+import numpy as np
+
+from dmodel.mesh.model import Mesh
+from dmodel.mesh.shapes import Floats, Shape
+
+_CELLS_PER_PASS = 20_000  # bounds the memory taken by the Jacobians
+
+
+def quadrature(shape: Shape, order: int) -> tuple[Floats, Floats]:
+    """Gauss points and weights that integrate the Jacobian of a cell exactly."""
+    if shape.is_simplex and order == 1:
+        return shape.nodes(1).mean(axis=0)[None], np.array([1 / (2, 6)[shape.dimension - 2]])
+    line_points, line_weights = np.polynomial.legendre.leggauss(order + 1)
+    points = np.array(list(product((line_points + 1) / 2, repeat=shape.dimension)))
+    weights = np.array(list(product(line_weights / 2, repeat=shape.dimension))).prod(axis=1)
+    if shape.is_simplex:  # collapse the cube onto the simplex
+        for axis in range(1, shape.dimension):
+            room = 1 - points[:, :axis].sum(axis=1)
+            points[:, axis] *= room
+            weights *= room
+    return points, weights
+
+
+def jacobians(mesh: Mesh, at: Floats) -> Floats:
+    """det(dx/dxi) at reference points, as (cell, point)."""
+    gradients = mesh.shape.gradients(mesh.order, at)
+    parts = []
+    for start in range(0, len(mesh.cells), _CELLS_PER_PASS):
+        x = mesh.points[mesh.cells[start : start + _CELLS_PER_PASS]]
+        # Relative coordinates keep the digits of a small cell far from the origin.
+        parts.append(_determinant(np.tensordot(x - x[:, :1], gradients, axes=(1, 1))))
+    return np.concatenate(parts)
+
+
+def cell_volumes(mesh: Mesh) -> Floats:
+    """The volume of each cell (in 2D its area), with curved sides taken into account."""
+    points, weights = quadrature(mesh.shape, mesh.order)
+    return jacobians(mesh, points) @ weights
+
+
+def cell_centres(mesh: Mesh) -> Floats:
+    return mesh.points[mesh.corners].mean(axis=1)
+
+
+def _determinant(J: Floats) -> Floats:
+    """For matrices indexed as (cell, row, point, column)."""
+    if J.shape[1] == 2:
+        return J[:, 0, :, 0] * J[:, 1, :, 1] - J[:, 0, :, 1] * J[:, 1, :, 0]
+    return (np.cross(J[:, 0], J[:, 1]) * J[:, 2]).sum(axis=2)

@@ -1,0 +1,35 @@
+"""Choose the reader for a mesh file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from dmodel.errors import InputError
+from dmodel.mesh import limits
+from dmodel.mesh.build import build_mesh
+from dmodel.mesh.geo import read_geo
+from dmodel.mesh.model import Mesh
+from dmodel.mesh.msh import read_msh
+from dmodel.mesh.store import load_mesh
+from dmodel.textfile import require_file
+
+_READERS = {".msh": read_msh}
+
+
+def read_mesh(path: Path | str, parameters: Mapping[str, float] | None = None) -> Mesh:
+    """Read and check a mesh. `parameters` set the constants of a .geo file."""
+    path = Path(path)
+    suffix = path.suffix.lower()
+    require_file(path, max_bytes=limits.MAX_FILE_BYTES)
+    if suffix == ".geo":
+        return build_mesh(read_geo(path, parameters or {}), str(path))
+    if suffix != ".npz" and suffix not in _READERS:
+        raise InputError(
+            f"{path}: is not a known kind of mesh file. Give a gmsh .geo or .msh file, an Abaqus "
+            ".inp file, an .xdmf file, or the .npz mesh of a result folder."
+        )
+    if parameters:
+        raise InputError(
+            f"{path}: is a finished mesh, so it has no parameter '{next(iter(parameters))}'. "
+            "Remove the parameters, or give a .geo file."
+        )
+    return load_mesh(path) if suffix == ".npz" else build_mesh(_READERS[suffix](path), str(path))
