@@ -1,7 +1,7 @@
 // A quarter of a plate with a central hole, in three structured blocks of quadrilaterals.
 // The crack runs along y = 0. Lengths are in mm.
 DefineConstant[
-  h = 1.15,            // cell size in the crack zone
+  h = 1.3,             // cell size in the crack zone
   width = 100,
   height = 100,
   radius = 50,
