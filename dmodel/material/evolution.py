@@ -1,0 +1,136 @@
+"""The backward Euler equations of one point, and their exact linearisation.
+
+    Y   = Y_e - Y_h - sum_i H_i (d_i - dbar_i) d d_i / dD
+    tau = sqrt(3 Y+ : G)                        G = B Y+ B
+    0   = D - D_n - 3 (dgamma / r) (dY+/dY) : G
+    0   = tau - r                               r = q(xi_n + dgamma) + eta_v dgamma / dt
+
+The flow is normalised by r, which equals tau at the solution and is never zero on the way.
+Y, G and the residual are written in the principal axes of D. There B is diagonal, and tau
+is a sum of squares that keeps its digits in a broken point, where Y is huge and B is tiny.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from dmodel.material import elasticity, hardening
+from dmodel.material.eigen import Axes, from_axes, principal, to_axes
+from dmodel.material.jit import compiled, compiled_once
+from dmodel.material.micromorphic import Coupling, evaluate_tuple, penalty_force
+from dmodel.material.parameters import Parameters
+from dmodel.material.spectral import at_each_pair, at_each_value, second_differences
+from dmodel.material.tensors import (
+    Tensor,
+    ddot,
+    entrywise,
+    pair_products,
+    product_sum,
+    weighted_product,
+)
+
+_back_force = at_each_value(hardening.back_force)
+_back_force_slopes = at_each_pair(hardening.back_force_slope)
+_distortion = at_each_value(hardening.distortion)
+_distortion_slopes = at_each_pair(hardening.distortion_slope)
+_ramp = at_each_value(hardening.ramp)
+_ramp_slopes = at_each_pair(hardening.ramp_slope)
+_ramp_half_curvature = at_each_value(hardening.ramp_half_curvature)
+
+
+class Step(NamedTuple):
+    """What stays fixed while a point is solved."""
+
+    eta: Tensor
+    D_n: Tensor
+    xi_n: float
+    dt: float
+    p: Parameters
+    coupling: Coupling
+
+
+class Iterate(NamedTuple):
+    """The equations at one (D, dgamma)."""
+
+    D: Tensor
+    dgamma: float
+    D_values: Tensor
+    D_axes: Axes
+    f: elasticity.Degradation
+    Y_values: Tensor
+    Y_axes: Axes  # relative to D_axes
+    Y_plus: Tensor
+    B: Tensor
+    ramp_slopes: Tensor  # dY+/dY in Y_axes
+    G: Tensor  # in Y_axes
+    flow: Tensor  # (dY+/dY) : G
+    tau: float
+    r: float
+    r_slope: float
+    flow_residual: Tensor
+
+
+@compiled_once
+def evaluate(D: Tensor, dgamma: float, step: Step) -> Iterate:
+    """Also leaves d(D) and its derivatives in `step.coupling`."""
+    p = step.p
+    D_values, D_axes = principal(D)
+    f = elasticity.degradation(D, p)
+    evaluate_tuple(D, step.coupling)
+    Y_e = elasticity.release_rate(step.eta, f, p)
+    Y = to_axes(Y_e - penalty_force(step.coupling, D), D_axes) - _back_force(D_values, p)
+
+    width = hardening.RAMP_WIDTH * p.Y0
+    Y_values, Y_axes = principal(Y)
+    Y_plus = from_axes(_ramp(Y_values, width), Y_axes)
+    B = _distortion(D_values, p)
+    BYB = entrywise(pair_products(B), Y_plus)
+    tau = math.sqrt(3.0 * ddot(Y_plus, BYB))
+
+    ramp_slopes = _ramp_slopes(Y_values, width)
+    G = to_axes(BYB, Y_axes)
+    flow = from_axes(entrywise(ramp_slopes, G), Y_axes)
+    q, q_slope = hardening.threshold(step.xi_n + dgamma, p)
+    r, r_slope = q + p.eta_v * dgamma / step.dt, q_slope + p.eta_v / step.dt
+    flow_residual = to_axes(D - step.D_n, D_axes) - (3.0 * dgamma / r) * flow
+    return Iterate(
+        D, dgamma, D_values, D_axes, f, Y_values, Y_axes, Y_plus, B, ramp_slopes, G, flow,
+        tau, r, r_slope, flow_residual,
+    )  # fmt: skip
+
+
+class Slopes(NamedTuple):
+    """The divided differences that all columns of a linearisation share."""
+
+    Y_h: Tensor
+    B: Tensor
+    ramp_bends: Any
+
+
+@compiled
+def slopes_at(x: Iterate, p: Parameters) -> Slopes:
+    width = hardening.RAMP_WIDTH * p.Y0
+    curvature = _ramp_half_curvature(x.Y_values, width)
+    return Slopes(
+        _back_force_slopes(x.D_values, p),
+        _distortion_slopes(x.D_values, p),
+        second_differences(x.Y_values, x.ramp_slopes, curvature, 1e-7 * width),
+    )
+
+
+@compiled
+def residual_change(x: Iterate, slopes: Slopes, dD: Tensor, dY: Tensor) -> tuple[Tensor, float]:
+    """The change of both residuals at fixed dgamma. `dY` is that of Y_e and the penalty."""
+    dD = to_axes(dD, x.D_axes)
+    dY = to_axes(to_axes(dY, x.D_axes) - entrywise(slopes.Y_h, dD), x.Y_axes)
+    dY_plus = from_axes(entrywise(x.ramp_slopes, dY), x.Y_axes)
+    dG_by_B = product_sum(entrywise(slopes.B, dD), x.Y_plus, x.B)
+    dG_by_Y = entrywise(pair_products(x.B), dY_plus)
+    dG = to_axes(dG_by_B + dG_by_Y, x.Y_axes)
+    d_flow = entrywise(x.ramp_slopes, dG) + weighted_product(dY, x.G, slopes.ramp_bends)
+    d_tau = 3.0 * ddot(x.Y_plus, dG_by_Y + 0.5 * dG_by_B) / x.tau if x.tau > 0.0 else 0.0
+    return dD - (3.0 * x.dgamma / x.r) * from_axes(d_flow, x.Y_axes), d_tau
+
+
+@compiled
+def residual_by_dgamma(x: Iterate) -> tuple[Tensor, float]:
+    return (-3.0 * (1.0 - x.dgamma * x.r_slope / x.r) / x.r) * x.flow, -x.r_slope

@@ -1,0 +1,39 @@
+"""What is reported of a converged state: energies, the whole stress, principal damage."""
+
+from dmodel.material import elasticity, hardening, kinematics
+from dmodel.material.eigen import principal
+from dmodel.material.jit import kernel
+from dmodel.material.spectral import at_each_value
+from dmodel.material.tensors import Array, Solid, Tensor, as_solid, load, store, trace
+
+_kinematic_energies = at_each_value(hardening.kinematic_hardening_energy)
+
+
+@kernel
+def observe_points(
+    like: Tensor, parameters: Array, region: Array, strains: Array, states: Array, out: Array
+) -> None:
+    """Rows of S (six components), psi_e + psi_h + psi_d, and the largest eigenvalue of D."""
+    for i in range(len(strains)):
+        p, D, xi = parameters[region[i]], load(states[i], like), states[i, len(like)]
+        strain = kinematics.logarithmic_strain(kinematics.load_strain(strains[i], like))
+        f = elasticity.degradation(D, p)
+        S = kinematics.through_logarithm(elasticity.alpha(strain.eta, D, f, p), strain)
+        D_values, _ = principal(D)
+        store(as_solid(S), out[i])
+        out[i, 6] = (
+            elasticity.elastic_energy(strain.eta, D, f, p)
+            + trace(_kinematic_energies(D_values, p))
+            + hardening.isotropic_hardening_energy(xi, p)
+        )
+        out[i, 7] = max(D_values.xx, D_values.yy, D_values.zz)
+
+
+@kernel
+def decompose(tensors: Array, values: Array, directions: Array) -> None:
+    """Eigenvalues and eigenvectors of rows of six components, unsorted."""
+    for i in range(len(tensors)):
+        diagonal, axes = principal(load(tensors[i], Solid(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)))
+        for k in range(3):
+            values[i, k] = diagonal[k]
+            directions[i, k, 0], directions[i, k, 1], directions[i, k, 2] = axes[k]

@@ -1,0 +1,19 @@
+"""The material parameters, under the paper's symbols."""
+
+from typing import NamedTuple
+
+
+class Parameters(NamedTuple):
+    mu: float  # shear modulus
+    K: float  # bulk modulus
+    theta: float  # degree of anisotropy; 0 is isotropic damage
+    e_d: float  # exponent of the isotropic degradation
+    Y0: float  # damage threshold; infinite in a purely elastic material
+    c_d: float  # exponent of the distortional hardening
+    H_d: float  # linear isotropic hardening
+    r_d: float  # saturating isotropic hardening: its size,
+    s_d: float  # and its rate
+    K_h: float  # kinematic hardening: its size,
+    n_h: float  # its exponent,
+    a_h: float  # and the damage from which it goes on along its tangent
+    eta_v: float  # viscosity

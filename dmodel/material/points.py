@@ -1,0 +1,116 @@
+"""The material for many points at once, on plain arrays with one row per point.
+
+    strain    E (xx, yy, xy in plane strain; xx, yy, zz, xy, xz, yz in 3D), then dbar
+    response  S in the same components, then d(D)
+    state     D (xx, yy, zz, xy in plane strain; all six in 3D), then xi
+    tangent   d response / d strain; a shear column varies E_xy and E_yx together
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dmodel.cache import exclusive_cache
+from dmodel.material.micromorphic import HESSIAN
+from dmodel.material.newton import Workspace
+from dmodel.material.observe import decompose, observe_points
+from dmodel.material.parameters import Parameters
+from dmodel.material.tensors import Array, Plane, Solid
+from dmodel.material.tuple_code import compile_tuple
+from dmodel.material.update import update_points
+
+
+class PointFailure(ArithmeticError):
+    """The local equations of one point have no solution that could be found."""
+
+    def __init__(self, point: int) -> None:
+        super().__init__(f"the damage update failed at point {point}")
+        self.point = point
+
+
+class Observed(NamedTuple):
+    S: Array  # all six components
+    energy: Array  # psi_e + psi_h + psi_d
+    largest_damage: Array
+
+
+class Material:
+    """One parameter set per region, and one tuple for all."""
+
+    def __init__(
+        self,
+        parameters: Sequence[Parameters],
+        formulas: tuple[str, ...],
+        penalty: Sequence[float],
+        dimension: int,
+    ) -> None:
+        self.parameters = np.array(
+            [tuple(p) for p in parameters], dtype=[(name, float) for name in Parameters._fields]
+        )
+        self._fill, self.solved_fields = compile_tuple(formulas, dimension)
+        self.H = np.array([penalty[i] for i in self.solved_fields], dtype=float)
+        self._like = Plane(*[0.0] * 4) if dimension == 2 else Solid(*[0.0] * 6)
+        n = len(self._like)
+        self.stress_size = 3 * (dimension - 1)
+        self.strain_size = self.stress_size + len(self.H)
+        self.state_size = n + 1
+        self._table = np.zeros((len(self.H), HESSIAN + n, n))
+        self._work = Workspace(np.zeros((n + 1, n + 1)), np.zeros(n + 1, int), np.zeros(n + 1))
+        self._compile()
+
+    def _compile(self) -> None:
+        """On no points, and alone in the cache: concurrent writers can corrupt it."""
+        region = np.zeros(0, np.int32)
+        strain, state = np.zeros((0, self.strain_size)), np.zeros((0, self.state_size))
+        with exclusive_cache():
+            self.update(region, strain, state, 1.0, state=state, response=strain)
+            self.observe(region, strain, state)
+            principal_damage(np.zeros((0, 6)))
+
+    def update(
+        self,
+        region: Array,
+        strain: Array,
+        committed: Array,
+        dt: float,
+        *,
+        state: Array,
+        response: Array,
+        tangent: Array | None = None,
+        xi_slope: Array | None = None,
+    ) -> None:
+        """Fill the keyword arrays. `state` comes in as the first guess; `committed` will do.
+
+        `xi_slope` is d xi / d strain, and comes with the tangent.
+        """
+        if tangent is None:
+            tangent = np.empty((0, 0, 0))
+        if xi_slope is None:
+            xi_slope = np.empty(tangent.shape[:2])
+        failed = update_points(
+            self._like, self.parameters, region, self._fill, self._table, self.H, self._work,
+            strain, committed, float(dt), state, response, tangent, xi_slope,
+        )  # fmt: skip
+        if failed >= 0:
+            raise PointFailure(failed)
+
+    def observe(self, region: Array, strain: Array, state: Array) -> Observed:
+        out = np.empty((len(strain), 8))
+        observe_points(self._like, self.parameters, region, strain, state, out)
+        return Observed(out[:, :6], out[:, 6], out[:, 7])
+
+
+def six_components(state: Array) -> Array:
+    """D of each state, with the zeros that plane strain leaves out."""
+    D = np.zeros((len(state), 6))
+    D[:, : state.shape[1] - 1] = state[:, :-1]
+    return D
+
+
+def principal_damage(D: Array) -> tuple[Array, Array]:
+    """Eigenvalues (points, 3), largest first, and their unit vectors (points, 3, xyz)."""
+    values, directions = np.empty((len(D), 3)), np.empty((len(D), 3, 3))
+    decompose(np.ascontiguousarray(D), values, directions)
+    order, rows = np.argsort(-values, axis=1), np.arange(len(D))[:, None]
+    return values[rows, order], directions[rows, order]

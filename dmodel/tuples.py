@@ -1,0 +1,107 @@
+"""Micromorphic tuples d(D): the paper's three, and how a user's own is read.
+
+A tuple is a function of the symbolic 3x3 matrix D that returns its fields. A case stores
+it as formulas, so that a result can be opened and repeated without running anyone's code.
+"""
+
+import ast
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy
+
+COMPONENTS = sympy.symbols("D_xx D_yy D_zz D_xy D_xz D_yz", real=True)
+MOST_FIELDS = 12
+
+type TupleFunction = Callable[[sympy.Matrix], Sequence[Any]]
+
+
+def model_a(D: sympy.Matrix) -> list[Any]:
+    return [D[0, 0], D[1, 1], D[2, 2], D[0, 1], D[0, 2], D[1, 2]]
+
+
+def model_b(D: sympy.Matrix) -> list[Any]:
+    return [D.trace(), (D @ D).trace(), (D @ D @ D).trace()]
+
+
+def model_c(D: sympy.Matrix) -> list[Any]:
+    deviator = D - D.trace() / 3 * sympy.eye(3)
+    return [D.trace() / 3, (deviator @ deviator).trace()]
+
+
+BUILT_IN: dict[str, TupleFunction] = {
+    "A": model_a,
+    "B": model_b,
+    "C": model_c,
+    "local": lambda D: [],
+}
+
+
+def formulas_of(function: TupleFunction) -> tuple[str, ...]:
+    xx, yy, zz, xy, xz, yz = COMPONENTS
+    fields = function(sympy.Matrix([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]))
+    if not isinstance(fields, list | tuple):
+        raise ValueError("it must return a list with one entry per field, such as [D.trace() / 3]")
+    return tuple(sympy.sstr(field, full_prec=True) for field in fields)
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    if not exponent.is_number or abs(exponent) > 20:
+        raise ValueError("an exponent must be a number between -20 and 20")
+    return base.evalf(17) ** exponent if base.is_number else base**exponent
+
+
+_NAMES = {str(symbol): symbol for symbol in COMPONENTS} | {"pi": sympy.pi, "E": sympy.E}
+_FUNCTIONS = {name: getattr(sympy, name) for name in ("sqrt", "exp", "log", "sin", "cos", "tanh")}
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: _power,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+
+
+def _expression(node: ast.expr) -> Any:
+    match node:
+        case ast.Constant(value=int() | float() as number) if abs(number) < 1e300:
+            return sympy.Rational(number)
+        case ast.Name(id=name) if name in _NAMES:
+            return _NAMES[name]
+        case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
+            return _OPERATORS[type(op)](_expression(left), _expression(right))
+        case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
+            return _OPERATORS[type(op)](_expression(operand))
+        case ast.Call(ast.Name(id=name), [argument], []) if name in _FUNCTIONS:
+            return _FUNCTIONS[name](_expression(argument))
+    raise ValueError(
+        f"{ast.unparse(node)!r} is not allowed; use numbers, {', '.join(map(str, COMPONENTS))}, "
+        f"+ - * / ** and {', '.join(_FUNCTIONS)}"
+    )
+
+
+def parse_formula(formula: str) -> Any:
+    """Read a formula without evaluating it as Python."""
+    try:
+        return _expression(ast.parse(formula.strip(), mode="eval").body)
+    except (SyntaxError, RecursionError, MemoryError):
+        raise ValueError(f"{formula[:80]!r} is not a formula such as '(D_xx + D_yy) / 2'") from None
+
+
+def check_formula(formula: str) -> None:
+    """Every run starts at D = 0 and dbar = 0, so a field must be smooth and zero there."""
+    field, intact = parse_formula(formula), dict.fromkeys(COMPONENTS, 0)
+    slopes = [field.diff(a) for a in COMPONENTS]
+    curvatures = [slope.diff(b) for slope in slopes for b in COMPONENTS]
+    if not all(term.subs(intact).is_real for term in [field, *slopes, *curvatures]):
+        raise ValueError(
+            f"{formula!r} has no second derivative at D = 0; "
+            "round it, for instance sqrt(x + 1e-6) - 1e-3 in place of sqrt(x)"
+        )
+    if abs(start := float(field.subs(intact))) > 1e-12:
+        raise ValueError(f"{formula!r} is {start:g} at D = 0 and must be 0; subtract that")
+    if field.is_number:
+        raise ValueError(f"{formula!r} does not depend on D; remove it")
