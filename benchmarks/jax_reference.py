@@ -1,0 +1,187 @@
+"""The Gauss-point update, from its potentials by automatic differentiation in JAX.
+
+It shares no code with dmodel.material, for which it is the test oracle and the speed baseline.
+Importing it switches JAX to float64.
+"""
+
+from collections.abc import Callable
+from functools import cache, partial
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from benchmarks.jax_tools import Scalar, eigen, solve_step, spectral, spectral_gradient, sym
+
+jax.config.update("jax_enable_x64", True)
+
+Parameters = dict[str, Array]
+Result = tuple[Array, Array, Array, Array]
+
+I = np.eye(3)
+ROWS, COLUMNS = np.array([[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
+# Positions in (xx, yy, zz, xy, xz, yz), by dimension.
+DAMAGE_SLOTS = {2: [0, 1, 2, 3], 3: [0, 1, 2, 3, 4, 5]}
+STRAIN_SLOTS = {2: [0, 1, 3], 3: [0, 1, 2, 3, 4, 5]}
+# Under vmap every point iterates as long as the slowest, so the points go in small batches.
+BATCH = 64
+
+
+def tensor(values: Array, slots: list[int]) -> Array:
+    xx, yy, zz, xy, xz, yz = (values[slots.index(k)] if k in slots else 0.0 for k in range(6))
+    return jnp.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
+
+
+def components(A: Array, slots: list[int]) -> Array:
+    return A[ROWS[slots], COLUMNS[slots]]
+
+
+def tr(A: Array) -> Array:
+    return A[0, 0] + A[1, 1] + A[2, 2]
+
+
+def dev(A: Array) -> Array:
+    return A - tr(A) / 3 * I
+
+
+def local_tuple(model: str, dimension: int, D: Array) -> Array:
+    if model == "A":
+        return components(D, DAMAGE_SLOTS[dimension])
+    if model == "B":
+        return jnp.array([tr(D), tr(D @ D), tr(D @ D @ D)])
+    if model == "C":
+        return jnp.array([tr(D) / 3, tr(dev(D) @ dev(D))])
+    return jnp.zeros(0)
+
+
+def psi_e(eta: Array, D: Array, p: Parameters) -> Array:
+    e2 = dev(eta) @ dev(eta)
+    f_d = (1 - tr(D) / 3) ** p["e_d"]
+    isotropic = (1 - p["theta"]) * p["mu"] * tr(e2) + p["K"] / 2 * tr(eta) ** 2
+    return p["theta"] * p["mu"] * tr(e2 @ (I - D)) + f_d * isotropic
+
+
+def psi_h(D_i: Array, p: Parameters) -> Array:
+    """The share of one eigenvalue. For n_h = 1 the power becomes a logarithm."""
+    k = jnp.where(p["n_h"] == 1, 1.0, 1 - 1 / p["n_h"])
+    barrier = jnp.where(p["n_h"] == 1, -jnp.log1p(-D_i), (1 - (1 - D_i) ** k) / k)
+    return p["K_h"] * (barrier - D_i)
+
+
+def psi_d(xi: Array, p: Parameters) -> Array:
+    s_d = jnp.where(p["s_d"] == 0, 1.0, p["s_d"])
+    saturating = jnp.where(p["s_d"] == 0, 0.0, xi + jnp.expm1(-s_d * xi) / s_d)
+    return p["r_d"] * saturating + p["H_d"] / 2 * xi**2
+
+
+def psi_dbar(d: Array, dbar: Array, H: Array) -> Array:
+    """The penalty alone: the gradient term does not depend on D."""
+    return jnp.sum(H * (d - dbar) ** 2) / 2
+
+
+def tau(Y_plus: Array, B: Array) -> Array:
+    return jnp.sqrt(3 * tr(Y_plus @ B @ Y_plus @ B))
+
+
+def hardening_force(D_i: Array, p: Parameters) -> Array:
+    """d psi_h / d D_i, continued along its tangent above a_h."""
+    anchor = jnp.where(D_i < p["a_h"], D_i, p["a_h"])
+    force, slope = jax.value_and_grad(jax.grad(psi_h))(anchor, p)
+    return force + slope * (D_i - anchor)
+
+
+def ramp(y: Array, p: Parameters) -> Array:
+    """<y>, rounded so that the flow direction does not jump when y changes sign."""
+    w = 0.004 * p["Y0"]
+    return jnp.where(y > w, y, jnp.where(y < -w, 0.0, (y + w) ** 2 / (4 * w)))
+
+
+LOG_STRAIN = Scalar(lambda E_i, p: jnp.log1p(2 * E_i) / 2, lambda E_i, p: 0.5 + E_i)
+INTEGRITY = Scalar(lambda D_i, p: (1 - D_i) ** p["c_d"], lambda D_i, p: 1 - D_i)
+HARDENING = Scalar(hardening_force, lambda D_i, p: 1 - D_i)
+RAMP = Scalar(ramp, lambda y, p: jnp.abs(y) + 0.004 * p["Y0"])
+
+
+def update_point(
+    model: str,
+    dimension: int,
+    p: Parameters,
+    H: Array,
+    strain: Array,
+    committed: Array,
+    guess: Array,
+    dt: Array,
+) -> Result:
+    """One backward Euler step at one point. The unknowns x are D, then dgamma."""
+    d = partial(local_tuple, model, dimension)
+    damage_slots, strain_slots = DAMAGE_SLOTS[dimension], STRAIN_SLOTS[dimension]
+    s = len(strain_slots)
+
+    def kinematics(strain: Array) -> tuple[Array, Array]:
+        return spectral(LOG_STRAIN, tensor(strain[:s], strain_slots), p, dimension), strain[s:]
+
+    def residual(x: Array, eta: Array, dbar: Array) -> Array:
+        D, dgamma = tensor(x, damage_slots), x[-1]
+        Y = -sym(jax.grad(lambda D: psi_e(eta, D, p) + psi_dbar(d(D), dbar, H))(D))
+        Y -= spectral(HARDENING, D, p, dimension)
+        B = spectral(INTEGRITY, D, p, dimension)
+        drive, direction = spectral_gradient(partial(tau, B=B), RAMP, Y, p, dimension)
+        q = p["Y0"] + jax.grad(psi_d)(committed[-1] + dgamma, p)
+        flow = x[:-1] - committed[:-1] - dgamma * components(direction, damage_slots)
+        return jnp.append(flow, (drive - q - p["eta_v"] * dgamma / dt) / q)
+
+    def respond(x: Array, strain: Array) -> Array:
+        D, E = tensor(x, damage_slots), tensor(strain[:s], strain_slots)
+        _, S = spectral_gradient(lambda eta: psi_e(eta, D, p), LOG_STRAIN, E, p, dimension)
+        return jnp.concatenate([components(S, strain_slots), d(D)])
+
+    def admissible(x: Array) -> Array:
+        return jnp.max(eigen(tensor(x, damage_slots), dimension)[0]) < 1
+
+    eta, dbar = kinematics(strain)
+    trial, start = committed.at[-1].set(0.0), guess.at[-1].add(-committed[-1])
+    overstress = residual(trial, eta, dbar)[-1]
+    damaging = overstress > 0
+    x, inverse, solved = solve_step(
+        lambda x: residual(x, eta, dbar), admissible, trial, start, damaging
+    )
+
+    # Implicit function theorem. An elastic point may have tau = 0 and so no flow direction.
+    dr_dstrain = jax.jacfwd(lambda strain: residual(x, *kinematics(strain)))(strain)
+    dx = jnp.where(damaging, -inverse @ dr_dstrain, 0.0)
+    response, tangent = jax.vmap(
+        lambda *direction: jax.jvp(respond, (x, strain), direction), 1, (None, 1)
+    )(dx, jnp.eye(strain.size))
+    finite = jnp.isfinite(overstress) & jnp.isfinite(response).all() & jnp.isfinite(tangent).all()
+    return response, tangent, x.at[-1].add(committed[-1]), solved & finite
+
+
+@cache
+def make_update(model: str, dimension: int) -> Callable[..., Result]:
+    """Return update(parameters, H, strain, committed, guess, dt) over N points.
+
+    strain is (N, s + m): E, then dbar. committed and guess are (N, n + 1): D, then xi. The result
+    is (response, tangent, state, converged), with S, then d(D), as the response. All are plain
+    tensor components, and a shear column of the tangent moves both E_ij and E_ji.
+    """
+    if model not in ("A", "B", "C", "local") or dimension not in (2, 3):
+        raise ValueError(f"expected A, B, C or local in 2 or 3 dimensions: {model!r}, {dimension}")
+    points = jax.vmap(partial(update_point, model, dimension), (None, None, 0, 0, 0, None))
+
+    @jax.jit
+    def update(
+        parameters: Parameters, H: Array, strain: Array, committed: Array, guess: Array, dt: Array
+    ) -> Result:
+        p, H, dt = jax.tree.map(partial(jnp.asarray, dtype=float), (parameters, H, dt))
+        N = len(strain)
+
+        def split(a: Array) -> Array:
+            padded = jnp.pad(a.astype(float), ((0, -N % BATCH), (0, 0)))
+            return padded.reshape(-1, BATCH, a.shape[1])
+
+        batches = split(strain), split(committed), split(guess)
+        results = jax.lax.map(lambda batch: points(p, H, *batch, dt), batches)
+        return tuple(a.reshape(-1, *a.shape[2:])[:N] for a in results)
+
+    return update
