@@ -1,7 +1,7 @@
 // A strip with two offset round notches, in quadrilaterals. The crack joins the notches.
 // Lengths are in mm.
 DefineConstant[
-  h = 0.9,       // cell size in the crack zone
+  h = 0.85,      // cell size in the crack zone
   length = 100,
   height = 36,
   radius = 5,
@@ -55,20 +55,20 @@ Plane Surface(1) = {1};
 span = Hypot(offset, height);
 Field[1] = MathEval;
 Field[1].F = Sprintf("Abs((x - %.12g) * %.12g - y * (%.12g))", lower, height / span, offset / span);
-// Cells are made at twice the size and then divided, which leaves only quadrilaterals.
 Field[2] = Threshold;
 Field[2].InField = 1;
-Field[2].SizeMin = 2 * h;
-Field[2].SizeMax = 2 * h * coarsening;
+Field[2].SizeMin = h;
+Field[2].SizeMax = h * coarsening;
 Field[2].DistMin = band / 2;
 Field[2].DistMax = 1.5 * band;
 Background Field = 2;
 Mesh.MeshSizeExtendFromBoundary = 0;
 Mesh.MeshSizeFromPoints = 0;
 Mesh.LcIntegrationPrecision = 1e-5;
-Mesh.Algorithm = 6;
+Mesh.Algorithm = 8; // frontal, for quadrilaterals
+Mesh.RecombinationAlgorithm = 3; // leaves no triangle
+Mesh.MinimumLineNodes = 3; // which needs two edges on every line
 Mesh.RecombineAll = 1;
-Mesh.SubdivisionAlgorithm = 1;
 Mesh.Smoothing = 5;
 
 Physical Curve("left") = {10};

@@ -2,7 +2,7 @@
 // series. The outline is rebuilt from printed dimensions; the outer shoulders are a best guess.
 // Lengths are in mm.
 DefineConstant[
-  h = 0.27,      // cell size in both ligaments
+  h = 0.24,      // cell size in both ligaments
   width = 12.5,  // at the grips
   waist = 10,    // width between the shoulders
   height = 50,
@@ -94,7 +94,8 @@ Background Field = 1;
 Mesh.MeshSizeExtendFromBoundary = 0;
 Mesh.MeshSizeFromPoints = 0;
 Mesh.LcIntegrationPrecision = 1e-5;
-Mesh.Algorithm = 6;
+Mesh.Algorithm = 8; // frontal, for quadrilaterals
+Mesh.RecombinationAlgorithm = 0; // the default, Blossom, leaves flat cells on the arcs
 Mesh.RecombineAll = 1;
 Mesh.SubdivisionAlgorithm = 1;
 Mesh.Smoothing = 5;

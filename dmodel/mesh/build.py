@@ -46,7 +46,7 @@ def _check_contents(raw: RawMesh, source: str) -> None:
     if not raw.blocks:
         raise InputError(
             f"{source}: has no triangles, quadrilaterals, tetrahedra or hexahedra. Mesh the "
-            "surfaces or volumes; in gmsh, also put them in a physical group, or they are not saved."
+            "surfaces or volumes; in gmsh, only those in a physical group are saved."
         )
     limits.require_at_most(sum(len(b.cells) for b in raw.blocks), limits.MAX_CELLS, "cells", source)
     limits.require_at_most(len(raw.points), limits.MAX_NODES, "nodes", source)

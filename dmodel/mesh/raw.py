@@ -8,6 +8,8 @@ from dmodel.errors import InputError
 from dmodel.mesh.model import no_indices
 from dmodel.mesh.shapes import Floats, Indices, Shape
 
+ENTITY_KINDS = ("point", "curve", "surface", "volume")
+
 
 @dataclass(frozen=True)
 class Block:
@@ -49,13 +51,13 @@ class Numbering:
                 f"{place}: {what} {repeated[0]} is defined twice. Give each {what} its own number."
             )
 
-    def knows(self, numbers: Indices) -> np.ndarray:
+    def _knows(self, numbers: Indices) -> np.ndarray:
         if not self._sorted.size:
             return np.zeros(numbers.shape, dtype=bool)
         return self._sorted.take(np.searchsorted(self._sorted, numbers), mode="clip") == numbers
 
     def indices(self, numbers: Indices, place: object) -> Indices:
-        missing = numbers[~self.knows(numbers)]
+        missing = numbers[~self._knows(numbers)]
         if missing.size:
             raise InputError(
                 f"{place}: {self._what} {missing[0]} is used but never defined. "
@@ -71,14 +73,13 @@ def joined(arrays: list[Indices]) -> Indices:
 
 def tagged_names(named: dict[tuple[int, int], str]) -> dict[tuple[int, int], tuple[str, ...]]:
     """For groups known by (dimension, tag) and maybe a name: a unique name, then aliases."""
-    kinds = ("point", "curve", "surface", "volume")
     uses: dict[str, int] = {}
     for (_, tag), name in named.items():
         for word in {str(tag), name}:
             uses[word] = uses.get(word, 0) + 1
     spellings = {}
     for (dimension, tag), name in named.items():
-        plain, qualified = name or str(tag), f"{kinds[dimension]}:{tag}"
+        plain, qualified = name or str(tag), f"{ENTITY_KINDS[dimension]}:{tag}"
         first = plain if uses[plain] == 1 else qualified
         spellings[dimension, tag] = tuple(dict.fromkeys((first, plain, str(tag), qualified)))
     return spellings

@@ -7,12 +7,14 @@ from dmodel.errors import InputError
 from dmodel.mesh import limits
 from dmodel.mesh.build import build_mesh
 from dmodel.mesh.geo import read_geo
+from dmodel.mesh.inp import read_inp
 from dmodel.mesh.model import Mesh
 from dmodel.mesh.msh import read_msh
 from dmodel.mesh.store import load_mesh
+from dmodel.mesh.xdmf import read_xdmf
 from dmodel.textfile import require_file
 
-_READERS = {".msh": read_msh}
+_READERS = {".msh": read_msh, ".inp": read_inp, ".xdmf": read_xdmf, ".xmf": read_xdmf}
 
 
 def read_mesh(path: Path | str, parameters: Mapping[str, float] | None = None) -> Mesh:

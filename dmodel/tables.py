@@ -1,0 +1,224 @@
+"""Tables of numbers, as programs, spreadsheets and testing machines save them."""
+
+import csv
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dmodel.errors import InputError
+from dmodel.textfile import read_text
+
+MAX_ROWS = 1_000_000
+MAX_LINE_LENGTH = 100_000
+
+# In order of preference: a comma may also be a decimal mark, and a blank may group digits.
+_SEPARATORS = ("\t", ";", "|", " ", ",")
+_ROWS_SAMPLED = 200
+_GROUPED = r"[1-9][0-9]{0,2}(?:[ '%s][0-9]{3})+"
+_EXPONENT = r"(?:[eEdD][-+]?[0-9]+)?"
+_NUMBER = {
+    ".": re.compile(rf"[-+]?(?:(?:[0-9]+|{_GROUPED % ','})(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}"),
+    ",": re.compile(rf"[-+]?(?:[0-9]+|{_GROUPED % '.'})(?:,[0-9]+)?{_EXPONENT}"),
+}
+# Typographic minus, no-break spaces and apostrophe.
+_TO_ASCII = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '")
+_FAILED_VALUE = re.compile(r"(?i)[-+]?(nan|inf|infinity)|n/?a|#[A-Z/0]+[!?]?")
+_UNIT = re.compile(r"(?i)[(\[].*[)\]]|[mµμunck]?(m|s|n|pa)|sec|seconds?|min|h|in|lbf?|%|-|")
+_QUANTITIES = {
+    "time": {"time", "t", "zeit", "temps"},
+    "displacement": {"displacement", "disp", "u", "extension", "elongation", "stroke", "weg"},
+    "force": {"force", "f", "load", "reaction", "kraft"},
+    "value": {"value", "amplitude", "factor", "wert"},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    names: tuple[str, ...]  # empty if there is no header
+    values: NDArray[np.float64]  # (rows, columns)
+    source: str = "table"
+
+    def pick(self, *wanted: str) -> NDArray[np.float64]:
+        """Columns by name; by position if there are just so many and no name says otherwise."""
+        columns = [self._find(name, loosely=len(wanted) == len(self.names)) for name in wanted]
+        if None not in columns and len(set(columns)) == len(columns):
+            return self.values[:, [column for column in columns if column is not None]]
+        in_place = all(column in (None, place) for place, column in enumerate(columns))
+        if self.values.shape[1] == len(wanted) and in_place and not self._contradicts(wanted):
+            return self.values.copy()
+        found = ", ".join(map(repr, self.names)) or f"{self.values.shape[1]} without names"
+        raise InputError(
+            f"{self.source}: needs the columns {', '.join(wanted)}, but has {found}. "
+            "Give them these names in a header row."
+        )
+
+    def _find(self, wanted: str, *, loosely: bool) -> int | None:
+        words, synonyms = _words(wanted), _QUANTITIES.get(wanted.casefold(), set())
+        names = [_words(name) for name in self.names]
+        exact = [name == words for name in names]
+        synonymous = [" ".join(name) in synonyms for name in names]
+        similar = [loosely and _quantities(name) == {wanted.casefold()} for name in self.names]
+        for matches in (exact, synonymous, similar):
+            if sum(matches) > 1:
+                raise InputError(
+                    f"{self.source}: several columns could be '{wanted}'. Rename all but one."
+                )
+            if any(matches):
+                return matches.index(True)
+        return None
+
+    def _contradicts(self, wanted: tuple[str, ...]) -> bool:
+        for name, expected in zip(self.names, wanted, strict=False):
+            named = _quantities(name) - {"value"}
+            fits = named != {"time"} if expected == "value" else expected.casefold() in named
+            if named and not fits:
+                return True
+        return False
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def read_table(path: Path) -> Table:
+    """Read one table. Titles, a row of units, comments and empty rows or columns are skipped."""
+    lines = _lines(path)
+    separator = _separator(lines)
+    rows = [_Row(number, _split(text.lstrip("#"), separator)) for number, text in lines]
+    comments = {number for number, text in lines if re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)", text)}
+    rows = [row for row in rows if any(row.cells)]
+    first = next((r for r in rows if r.line not in comments and _is_numeric(r.cells)), None)
+    if first is None:
+        raise InputError(
+            f"{path}: has no row of numbers. Write a row for each point, such as 0.5,120, with "
+            "units and other text only in the header."
+        )
+    above = [row for row in rows if row.line < first.line]
+    data = [row for row in rows if row.line >= first.line and row.line not in comments]
+    # A first row with a typing error must not pass for a header.
+    while above and above[-1].line not in comments and any(map(_is_value, above[-1].cells)):
+        data.insert(0, above.pop())
+    columns = sorted({index for row in data for index, cell in enumerate(row.cells) if cell})
+    mark = _decimal_mark(data, separator, path)
+    values = np.array([[_value(row, column, mark, path) for column in columns] for row in data])
+    return Table(_header(above, columns, comments, path), values, str(path))
+
+
+def _lines(path: Path) -> list[tuple[int, str]]:
+    lines = read_text(path).translate(_TO_ASCII).split("\n")
+    if len(lines) > MAX_ROWS + 1 or max(map(len, lines)) > MAX_LINE_LENGTH:
+        raise InputError(
+            f"{path}: is over the limit of {MAX_ROWS:,} rows of {MAX_LINE_LENGTH:,} characters. "
+            "Thin the table out."
+        )
+    return [
+        (number, text)
+        for number, text in enumerate(lines, start=1)
+        if text.strip() and not re.fullmatch(r'(?i)"?sep=."?', text)  # Excel's hint
+    ]
+
+
+def _split(text: str, separator: str) -> list[str]:
+    if separator == " ":
+        text = re.sub(r" +(?=[(\[])", "", text.replace("\t", " ").strip())  # "force [N]" is one
+    cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
+
+
+def _separator(lines: list[tuple[int, str]]) -> str:
+    """The one that makes the most rows of several numbers; else one that makes a single column."""
+    sample = [text for _, text in lines[:_ROWS_SAMPLED] + lines[_ROWS_SAMPLED:][-_ROWS_SAMPLED:]]
+
+    def numeric_rows(separator: str) -> int:
+        rows = (_split(text, separator) for text in sample)
+        return sum(_is_numeric(cells) and sum(map(bool, cells)) > 1 for cells in rows)
+
+    return max(_SEPARATORS, key=numeric_rows)
+
+
+def _is_number(cell: str) -> bool:
+    return any(pattern.fullmatch(cell) for pattern in _NUMBER.values())
+
+
+def _is_value(cell: str) -> bool:
+    return _is_number(cell) or bool(_FAILED_VALUE.fullmatch(cell))
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    return any(cells) and all(_is_number(cell) for cell in cells if cell)
+
+
+def _decimal_mark(data: list[_Row], separator: str, path: Path) -> str:
+    """One number that can be read in only one way decides for the whole table."""
+    doubtful = None
+    for row in data:
+        for cell in (cell for cell in row.cells if "." in cell or "," in cell):
+            marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]
+            if len(marks) == 1:
+                return marks[0]
+            if marks and ("," in cell or separator in "\t;"):
+                doubtful = doubtful or (row.line, cell)
+    if doubtful:
+        line, cell = doubtful
+        raise InputError(
+            f"{path}, line {line}: '{cell}' is ambiguous: its mark may be decimal or may group "
+            "thousands. Save the table without thousands separators and with 4 or more decimals."
+        )
+    return "."
+
+
+def _value(row: _Row, column: int, mark: str, path: Path) -> float:
+    cell = row.cells[column] if column < len(row.cells) else ""
+    if _NUMBER[mark].fullmatch(cell):
+        digits = re.sub(r"[ ',]" if mark == "." else r"[ '.]", "", cell)
+        value = float(digits.replace(",", ".").lower().replace("d", "e"))
+        if np.isfinite(value):
+            return value
+        fault = f"'{cell[:40]}' is too large. Correct it."
+    elif not cell:
+        fault = (
+            "has no value, unlike other rows. Fill it in or delete the row; with decimal commas, "
+            "separate the columns by semicolons."
+        )
+    elif _is_number(cell):
+        fault = f"'{cell[:40]}' lacks the decimal mark '{mark}' of the other numbers. Use one mark."
+    else:
+        fault = f"{cell[:40]!r} is no finite number. Correct it, or delete that row or column."
+    raise InputError(f"{path}, line {row.line}, column {column + 1}: {fault}")
+
+
+def _header(
+    above: list[_Row], columns: list[int], comments: set[int], path: Path
+) -> tuple[str, ...]:
+    """The last row that names a known quantity, or else the last that is no row of units."""
+    rows = [
+        row
+        for row in above
+        if sum(map(bool, row.cells)) >= min(2, len(columns))
+        and not any(map(_is_number, row.cells))
+        and not all(map(_UNIT.fullmatch, row.cells))
+        and (row.line not in comments or len(row.cells) == columns[-1] + 1)
+    ]
+    if not rows:
+        return ()
+    header = ([row for row in rows[-2:] if any(map(_quantities, row.cells))] or rows)[-1]
+    if len(header.cells) <= columns[-1]:
+        raise InputError(
+            f"{path}, line {header.line}: names {len(header.cells)} columns, but the rows have "
+            f"{columns[-1] + 1}. Name each; with decimal commas, separate columns by semicolons."
+        )
+    return tuple(header.cells[column] for column in columns)
+
+
+def _words(name: str) -> list[str]:
+    """The words of a column's name, without its unit: 'Force [kN]', 'force / N', 'force in N'."""
+    return re.findall(r"[^\W_]+", re.split(r"[(\[/]| in ", name.casefold())[0])
+
+
+def _quantities(name: str) -> set[str]:
+    return {quantity for quantity, words in _QUANTITIES.items() if words & set(_words(name))}
