@@ -83,30 +83,55 @@ class Table:
 class _Row(NamedTuple):
     line: int
     cells: list[str]
+    is_comment: bool
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
 
 
 def read_table(path: Path) -> Table:
-    """Read one table. Titles, a row of units, comments and empty rows or columns are skipped."""
+    """Read one table, skipping titles, units, comments, empty rows and columns of notes."""
     lines = _lines(path)
     separator = _separator(lines)
-    rows = [_Row(number, _split(text.lstrip("#"), separator)) for number, text in lines]
-    comments = {number for number, text in lines if re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)", text)}
-    rows = [row for row in rows if any(row.cells)]
-    first = next((r for r in rows if r.line not in comments and _is_numeric(r.cells)), None)
-    if first is None:
-        raise InputError(
-            f"{path}: has no row of numbers. Write a row for each point, such as 0.5,120, with "
-            "units and other text only in the header."
-        )
-    above = [row for row in rows if row.line < first.line]
-    data = [row for row in rows if row.line >= first.line and row.line not in comments]
-    # A first row with a typing error must not pass for a header.
-    while above and above[-1].line not in comments and any(map(_is_value, above[-1].cells)):
-        data.insert(0, above.pop())
-    columns = sorted({index for row in data for index, cell in enumerate(row.cells) if cell})
+    above, data = _head_and_data([_row(*line, separator) for line in lines], path)
+    filled = sorted({index for row in data for index, cell in enumerate(row.cells) if cell})
+    names = _header(above, filled, path)
+    columns = [column for column in filled if not _holds_notes(data, column, names.get(column))]
     mark = _decimal_mark(data, separator, path)
     values = np.array([[_value(row, column, mark, path) for column in columns] for row in data])
-    return Table(_header(above, columns, comments, path), values, str(path))
+    return Table(tuple(names[column] for column in columns if names), values, str(path))
+
+
+def _row(line: int, text: str, separator: str) -> _Row:
+    comment = re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)#*", text)  # #DIV/0! is no comment
+    return _Row(line, _split(text[comment.end() if comment else 0 :], separator), bool(comment))
+
+
+def _head_and_data(rows: list[_Row], path: Path) -> tuple[list[_Row], list[_Row]]:
+    rows = [row for row in rows if any(row.cells)]
+    body = [row for row in rows if not row.is_comment]
+    last = next((r for r in reversed(body) if _is_numeric(r.cells) or _numbers(r.cells) > 1), None)
+    if last is None:
+        raise InputError(
+            f"{path}: has no row of numbers. Write a row for each point, such as 0.5,120, with "
+            "units only in the header."
+        )
+    columns = [column for column, cell in enumerate(last.cells) if _is_number(cell)]
+    start = next(
+        index
+        for index, row in enumerate(body)
+        if _is_numeric(row.cells) or all(_is_number(row.cell(column)) for column in columns)
+    )
+    # A first row with a typing error must not pass for a header.
+    while start and any(map(_is_value, body[start - 1].cells)):
+        start -= 1
+    return [row for row in rows if row.line < body[start].line], body[start:]
+
+
+def _holds_notes(data: list[_Row], column: int, name: str | None) -> bool:
+    if not name or _quantities(name):
+        return False
+    return not any(_is_value(row.cell(column)) for row in data)
 
 
 def _lines(path: Path) -> list[tuple[int, str]]:
@@ -134,11 +159,16 @@ def _separator(lines: list[tuple[int, str]]) -> str:
     """The one that makes the most rows of several numbers; else one that makes a single column."""
     sample = [text for _, text in lines[:_ROWS_SAMPLED] + lines[_ROWS_SAMPLED:][-_ROWS_SAMPLED:]]
 
-    def numeric_rows(separator: str) -> int:
-        rows = (_split(text, separator) for text in sample)
-        return sum(_is_numeric(cells) and sum(map(bool, cells)) > 1 for cells in rows)
+    def score(separator: str) -> tuple[int, int, int]:
+        rows = [_split(text, separator) for text in sample]
+        several = [cells for cells in rows if _numbers(cells) > 1]
+        return sum(map(_is_numeric, several)), len(several), sum(map(_is_numeric, rows))
 
-    return max(_SEPARATORS, key=numeric_rows)
+    return max(_SEPARATORS, key=score)
+
+
+def _numbers(cells: list[str]) -> int:
+    return sum(map(_is_number, cells))
 
 
 def _is_number(cell: str) -> bool:
@@ -173,7 +203,7 @@ def _decimal_mark(data: list[_Row], separator: str, path: Path) -> str:
 
 
 def _value(row: _Row, column: int, mark: str, path: Path) -> float:
-    cell = row.cells[column] if column < len(row.cells) else ""
+    cell = row.cell(column)
     if _NUMBER[mark].fullmatch(cell):
         digits = re.sub(r"[ ',]" if mark == "." else r"[ '.]", "", cell)
         value = float(digits.replace(",", ".").lower().replace("d", "e"))
@@ -192,9 +222,7 @@ def _value(row: _Row, column: int, mark: str, path: Path) -> float:
     raise InputError(f"{path}, line {row.line}, column {column + 1}: {fault}")
 
 
-def _header(
-    above: list[_Row], columns: list[int], comments: set[int], path: Path
-) -> tuple[str, ...]:
+def _header(above: list[_Row], columns: list[int], path: Path) -> dict[int, str]:
     """The last row that names a known quantity, or else the last that is no row of units."""
     rows = [
         row
@@ -202,17 +230,17 @@ def _header(
         if sum(map(bool, row.cells)) >= min(2, len(columns))
         and not any(map(_is_number, row.cells))
         and not all(map(_UNIT.fullmatch, row.cells))
-        and (row.line not in comments or len(row.cells) == columns[-1] + 1)
+        and (not row.is_comment or len(row.cells) == columns[-1] + 1)
     ]
     if not rows:
-        return ()
+        return {}
     header = ([row for row in rows[-2:] if any(map(_quantities, row.cells))] or rows)[-1]
     if len(header.cells) <= columns[-1]:
         raise InputError(
             f"{path}, line {header.line}: names {len(header.cells)} columns, but the rows have "
             f"{columns[-1] + 1}. Name each; with decimal commas, separate columns by semicolons."
         )
-    return tuple(header.cells[column] for column in columns)
+    return {column: header.cells[column] for column in columns}
 
 
 def _words(name: str) -> list[str]:

@@ -1,6 +1,7 @@
 """The program that runs gmsh for `geo.py`. It imports nothing of the package, to start fast."""
 
 import json
+import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -47,16 +48,31 @@ def generate(gmsh: Any, dimension: int, max_cells: int) -> None:
     """Mesh the curves first: they show within moments that a size is far too small."""
     gmsh.model.mesh.generate(1)
     stop_at_errors(gmsh)
-    for _, surface in gmsh.model.getEntities(2):
-        curves = gmsh.model.getBoundary([(2, surface)], oriented=False)
-        edges = sum(len(t) for curve in curves for t in gmsh.model.mesh.getElements(*curve)[1])
-        # Generous: a square with this many edges around it has 16 times the limit.
-        if (edges / 16) ** 2 > max_cells:
+    for entity in gmsh.model.getEntities(dimension):
+        estimate = estimated_cells(gmsh, entity)
+        if estimate > 10 * max_cells:  # generous, as the estimate is rough
             raise Refusal(
-                f"surface {surface} has {edges:,} edges around it, which points to a mesh over "
-                f"the limit of {max_cells:,} cells. Use larger cells."
+                f"its cell sizes point to about {estimate:.0e} cells, over the limit of "
+                f"{max_cells:,}. Use larger cells."
             )
     gmsh.model.mesh.generate(dimension)
+
+
+def estimated_cells(gmsh: Any, entity: tuple[int, int]) -> float:
+    """How many cells, as large as those on its coarsest curve, fill the box around an entity."""
+
+    def extents(of: tuple[int, int]) -> list[float]:
+        box = gmsh.model.getBoundingBox(*of)
+        return sorted(high - low for low, high in zip(box[:3], box[3:], strict=True))
+
+    curves = [entity]
+    for _ in range(entity[0] - 1):
+        curves = gmsh.model.getBoundary(curves, combined=False, oriented=False)
+    size = 0.0
+    for curve in set(curves):
+        if edges := sum(len(tags) for tags in gmsh.model.mesh.getElements(*curve)[1]):
+            size = max(size, math.hypot(*extents(curve)) / edges)
+    return math.prod(side / size for side in extents(entity)[-entity[0] :]) if size else 0.0
 
 
 def stop_at_errors(gmsh: Any) -> None:
