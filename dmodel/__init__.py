@@ -1,0 +1,41 @@
+"""Gradient-extended anisotropic damage at finite strains.
+
+The names in `__all__` are the public interface. Every module of the package is private.
+"""
+
+import importlib as _importlib
+import os as _os
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+if _TYPE_CHECKING:
+    from dmodel.api import open_result, run
+    from dmodel.case import Case, load_case
+    from dmodel.errors import InputError, SolverError
+    from dmodel.result import Result
+
+__all__ = ["Case", "InputError", "Result", "SolverError", "load_case", "open_result", "run"]
+
+# Imported at first use, so that reading a result does not start MPI or the solver.
+_HOMES = {
+    "Case": "case",
+    "InputError": "errors",
+    "Result": "result",
+    "SolverError": "errors",
+    "load_case": "case",
+    "open_result": "api",
+    "run": "api",
+}
+
+# The cores belong to the MPI ranks. Libraries read these as they load.
+for _threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    _os.environ.setdefault(_threads, _os.environ.get("OMP_NUM_THREADS", "1"))
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'dmodel' has no attribute {name!r}")
+    return getattr(_importlib.import_module(f"dmodel.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,4 +1,7 @@
-"""The errors that a user is meant to see. Anything else that is raised is a bug."""
+"""The errors that a user is meant to see, and the signals that steer a run."""
+
+from collections.abc import Iterable
+from pathlib import Path
 
 
 class InputError(ValueError):
@@ -7,3 +10,19 @@ class InputError(ValueError):
 
 class SolverError(RuntimeError):
     """The run could not go on. The results so far are kept."""
+
+
+class StepFailure(Exception):
+    """This step found no solution, but a shorter one may. Every rank raises it at once."""
+
+    def __init__(self, reason: str, place: Iterable[float] | None = None) -> None:
+        super().__init__(reason)
+        self.place = place
+
+
+class StopRequested(Exception):
+    """A signal or the wall-time limit asks the run to end. Every rank raises it at once."""
+
+    def __init__(self, signal_number: int, folder: Path | None = None) -> None:
+        super().__init__(signal_number)
+        self.signal_number, self.folder = signal_number, folder

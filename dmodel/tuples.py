@@ -105,3 +105,9 @@ def check_formula(formula: str) -> None:
         raise ValueError(f"{formula!r} is {start:g} at D = 0 and must be 0; subtract that")
     if field.is_number:
         raise ValueError(f"{formula!r} does not depend on D; remove it")
+
+
+def value_when_broken(formula: str) -> float:
+    """At D = 0.99 I, since a field may be singular at I. Zero if it is not defined there."""
+    value = parse_formula(formula).subs(zip(COMPONENTS, (0.99, 0.99, 0.99, 0, 0, 0), strict=True))
+    return float(value) if value.is_real else 0.0

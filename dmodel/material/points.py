@@ -1,9 +1,9 @@
 """The material for many points at once, on plain arrays with one row per point.
 
-    strain    E (xx, yy, xy in plane strain; xx, yy, zz, xy, xz, yz in 3D), then dbar
-    response  S in the same components, then d(D)
-    state     D (xx, yy, zz, xy in plane strain; all six in 3D), then xi
-    tangent   d response / d strain; a shear column varies E_xy and E_yx together
+strain    E (xx, yy, xy in plane strain; xx, yy, zz, xy, xz, yz in 3D), then dbar
+response  S in the same components, then d(D)
+state     D (xx, yy, zz, xy in plane strain; all six in 3D), then xi
+tangent   d response / d strain; a shear column varies E_xy and E_yx together
 """
 
 from collections.abc import Sequence

@@ -44,7 +44,9 @@ def _table(field: Any, components: tuple[Any, ...]) -> list[Any]:
 def _source(fields: list[Any], components: tuple[Any, ...]) -> str:
     shared, entries = sympy.cse([entry for field in fields for entry in _table(field, components)])
     lines = [f"{name} = {sympy.pycode(value)}" for name, value in shared]
-    lines += [f"table[{k}] = {sympy.pycode(entry)}" for k, entry in enumerate(entries) if entry != 0]
+    lines += [
+        f"table[{k}] = {sympy.pycode(entry)}" for k, entry in enumerate(entries) if entry != 0
+    ]
     return _MODULE.format(
         arguments=", ".join(map(str, COMPONENTS)), body="\n".join(f"    {line}" for line in lines)
     )

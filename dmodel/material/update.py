@@ -75,7 +75,7 @@ def update_points(
         coupling = Coupling(tuple_function, tuple_table, H, strains[i, s:])
         step = Step(strain.eta, load(committed[i], like), committed[i, n], dt, p, coupling)
 
-        x = evaluate(step.D_n, 0.0, step)
+        x = evaluate(step.D_n, 0.0, step)  # with an infinite Y0, tau > r is never true
         if not math.isfinite(ddot(x.Y_values, x.Y_values)):
             return i
         damaging = x.tau > x.r * (1.0 + ON_SURFACE)

@@ -1,0 +1,5 @@
+import sys
+
+from dmodel.cli import main
+
+sys.exit(main())

@@ -1,0 +1,83 @@
+"""Run a case, or open what a run has left."""
+
+import signal
+from pathlib import Path
+from typing import Any
+
+from dmodel.case import Case, load_case
+from dmodel.errors import SolverError, StopRequested
+from dmodel.progress import Progress, in_notebook, progress_for
+from dmodel.result import Result
+from dmodel.results.folder import CURVE_PICTURE
+
+
+def open_result(folder: str | Path) -> Result:
+    """Open a result folder, also while its run is going. No solver is started."""
+    return Result(folder)
+
+
+def _draw_curve(path: Path, progress: Progress) -> None:
+    try:
+        from dmodel.plot.curves import save_curve_picture
+
+        save_curve_picture(Result(path), path / CURVE_PICTURE)
+    except Exception as error:  # a picture is never worth a result
+        progress.message(f"warning: {CURVE_PICTURE} could not be drawn: {error}")
+
+
+def run_to_end(
+    case: Case | str | Path,
+    out: str | Path | None = None,
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+    quiet: bool = False,
+    comm: Any = None,
+) -> Result:
+    """As `run`, but an interruption raises `StopRequested`, for callers with more to do."""
+    from dmodel.parallel import on_root, shared, world
+    from dmodel.simulation.run import simulate
+
+    comm = world() if comm is None else comm
+    loaded = case if isinstance(case, Case) else on_root(comm, lambda: load_case(case))
+    path = Path("results", loaded.name) if out is None else Path(out)
+    with progress_for(loaded, quiet=quiet, silent=comm.rank > 0) as progress:
+        ending = simulate(
+            loaded, path, resume=resume, overwrite=overwrite, comm=comm, listener=progress
+        )
+        on_root(comm, lambda: _draw_curve(path, progress))
+        if ending.status == "failed":
+            raise shared(SolverError(f"{ending.message}\nThe results so far are in {path}."))
+        result = Result(path)
+        progress.finish(result.summary, path)
+    if ending.signal is not None:
+        raise shared(StopRequested(ending.signal, path))
+    return result
+
+
+def run(
+    case: Case | str | Path,
+    out: str | Path | None = None,
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+    quiet: bool = False,
+    comm: Any = None,
+) -> Result:
+    """Solve a case into the folder `out`, by default results/<case name>.
+
+    Collective over `comm`, by default all ranks. Bad input raises `InputError`. If the
+    solver cannot go on it raises `SolverError`, and the results so far stay in the folder.
+
+    An interrupted run writes a checkpoint. At the wall-time limit, and in a notebook, it
+    then returns the results so far. In a script, Ctrl-C and SIGTERM go on to end the script.
+    """
+    try:
+        return run_to_end(case, out, resume=resume, overwrite=overwrite, quiet=quiet, comm=comm)
+    except StopRequested as stop:
+        if stop.signal_number == signal.SIGTERM:
+            raise SystemExit(128 + stop.signal_number) from None
+        if stop.signal_number == signal.SIGINT and not in_notebook():
+            raise KeyboardInterrupt from None
+        assert stop.folder is not None
+        return Result(stop.folder)

@@ -1,0 +1,18 @@
+"""The validated, immutable case. It knows nothing of DOLFINx."""
+
+from dmodel.case.history import LoadHistory
+from dmodel.case.load import load_case
+from dmodel.case.schema import CURVE_COLUMNS, Case, as_data, as_toml, histories, source_of
+from dmodel.case.values import AXES
+
+__all__ = [
+    "AXES",
+    "CURVE_COLUMNS",
+    "Case",
+    "LoadHistory",
+    "as_data",
+    "as_toml",
+    "histories",
+    "load_case",
+    "source_of",
+]

@@ -1,0 +1,60 @@
+"""Find a case file, read it and validate it."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from dmodel.case.bundled import locate
+from dmodel.case.messages import validated
+from dmodel.case.overrides import overridden
+from dmodel.case.schema import CASE_FORMAT, Case, as_data, source_of
+from dmodel.errors import InputError
+from dmodel.textfile import read_text
+
+
+def _from_working_folder(key: str, value: Any) -> Any:
+    """An override may name a file as the user sees it, rather than from the case's folder."""
+    if not isinstance(value, str) or key == "name" or key.endswith((".on", ".name")):
+        return value
+    names_file = os.path.splitext(value)[1] and os.path.isfile(value.partition(":")[0])
+    return os.path.abspath(value) if names_file else value
+
+
+def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
+    try:
+        data = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: not valid TOML: {error}. Write key = value, with text in straight quotes, "
+            "a decimal point in numbers, and / in paths"
+        ) from None
+    version = data.get("format_version", newest_format)
+    if isinstance(version, int) and version > newest_format:
+        raise InputError(f"{path}: format_version {version} is from a later dmodel; upgrade it")
+    return data
+
+
+def load_case(case: str | Path | Case, overrides: Mapping[str, Any] | None = None) -> Case:
+    """Read a case file or a bundled case, or vary a case that is loaded.
+
+    `overrides` maps dotted keys to values: `{"material.Y0": 3.0, "boundary.2.uy": 0.5}`.
+    `None` removes a key. Bad input raises `InputError`.
+    """
+    overrides = {key: _from_working_folder(key, v) for key, v in (overrides or {}).items()}
+    if isinstance(case, Case):
+        source, data = source_of(case), as_data(case)
+        if "regularization.model" in overrides:
+            data["regularization"].pop("fields", None)  # they belong to the old model
+    else:
+        path = locate(case)
+        name = re.sub(r"[^\w.-]+", "_", path.stem).lstrip(".-")[:100] or "case"
+        source, data = str(path), {"name": name} | read_toml(path, CASE_FORMAT)
+    if "mesh.file" in overrides:  # the parameters belong to the old file
+        data = overridden(data, {"mesh.parameters": None}, source)
+    data = overridden(data, overrides, source)
+    loaded = validated(Case, data, source, folder=Path(source).parent)
+    loaded._source = source
+    return loaded

@@ -1,0 +1,64 @@
+"""Pydantic's findings as one message that names the file, the key and the remedy."""
+
+import difflib
+import typing
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from dmodel.errors import InputError
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The nearest known word, or all of them."""
+    names = list(known)
+    by_lower = {name.lower(): name for name in names}
+    if close := difflib.get_close_matches(word.lower(), by_lower, n=1):
+        return f"did you mean {by_lower[close[0]]!r}?"
+    return f"choose from {', '.join(names)}"
+
+
+def table_in(annotation: Any) -> type[BaseModel] | None:
+    """The table behind `Table`, `Table | None` or `tuple[Table, ...]`."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(table_in, typing.get_args(annotation))), None)
+
+
+def _keys_beside(root: type[BaseModel], location: tuple[str | int, ...]) -> list[str]:
+    table = root
+    for part in location[:-1]:
+        if isinstance(part, str):
+            table = table_in(table.model_fields[part].annotation) or table
+    return list(table.model_fields)
+
+
+def _explain(root: type[BaseModel], finding: Mapping[str, Any]) -> str:
+    location, given = finding["loc"], finding["input"]
+    match finding["type"]:
+        case "extra_forbidden":
+            text = f"unknown key; {suggestion(str(location[-1]), _keys_beside(root, location))}"
+        case "missing":
+            text = "is missing; add it"
+        case "value_error":
+            text = str(finding["ctx"]["error"])
+        case "model_type" | "dict_type":
+            text = f"must be a table of keys, not {given!r:.60}"
+        case "tuple_type":
+            text = f"must be a list ([...], or [[{location[-1]}]] for tables), not {given!r:.60}"
+        case "string_pattern_mismatch":
+            text = f"{given!r:.60} must be letters, digits, spaces and _ . - with a letter first"
+        case _:
+            text = f"{finding['msg'].replace('Input should', 'must')}, not {given!r:.60}"
+    return f"{'.'.join(map(str, location))}: {text}" if location else text
+
+
+def validated[T: BaseModel](table: type[T], data: Any, source: str, **context: Any) -> T:
+    try:
+        return table.model_validate(data, context=context)
+    except ValidationError as error:
+        # A misspelt key is also a missing one: the suggestion comes first.
+        findings = sorted(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+        lines = [_explain(table, finding) for finding in findings[:10]]
+        raise InputError(f"{source}: " + "\n  ".join(lines)) from None

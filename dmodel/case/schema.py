@@ -1,0 +1,167 @@
+"""The case: everything that defines a run, validated and immutable."""
+
+import html
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import tomli_w
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
+
+from dmodel.case.material import Material, Region, Regularization
+from dmodel.case.values import (
+    AXES,
+    Count,
+    History,
+    NonNegative,
+    Number,
+    Place,
+    Positive,
+    Table,
+    beside_case,
+)
+
+CASE_FORMAT = 1
+CURVE_COLUMNS = (
+    "step",
+    "time",
+    "displacement",
+    "force",
+    "stored_energy",
+    "dissipated_energy",
+    "viscous_energy",
+    "external_work",
+    "max_damage",
+)
+# A name that is safe as a folder, and that no spreadsheet takes for a formula.
+Name = Annotated[str, Field(pattern=r"^\w[\w .=+-]{0,99}$")]
+
+
+class MeshSource(Table):
+    file: Path
+    parameters: dict[str, Number] = {}
+    thickness: Positive = 1.0
+
+    @field_validator("file")
+    @classmethod
+    def _absolute(cls, file: Path, info: ValidationInfo) -> Path:
+        return beside_case(file, info)
+
+
+class Boundary(Table):
+    on: Place
+    ux: History = None
+    uy: History = None
+    uz: History = None
+    traction: tuple[History, ...] | None = None
+
+    def displacements(self) -> dict[int, Any]:
+        """The prescribed histories by axis."""
+        histories = (getattr(self, f"u{axis}") for axis in AXES)
+        return {k: history for k, history in enumerate(histories) if history is not None}
+
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        if not self.displacements() and self.traction is None:
+            raise ValueError("give ux, uy, uz or traction")
+        return self
+
+
+class Loading(Table):
+    duration: Positive
+    control: Literal["displacement", "arc-length"] = "displacement"
+    steps: Count | None = None
+    stop_below: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    body_force: tuple[History, ...] | None = None
+
+
+class Curve(Table):
+    on: Place
+    direction: Literal["x", "y", "z"]
+
+
+class Output(Table):
+    curve: Curve
+    checkpoint_seconds: NonNegative = 60.0
+    fields_every: Annotated[int, Field(strict=True, ge=0)] = 1
+
+
+class Probe(Table):
+    name: Name
+    field: str
+    at: tuple[Number, ...]
+
+
+class Solver(Table):
+    tolerance: Annotated[Number, Field(ge=1e-7, le=0.1)] = 1e-3
+    linear: Literal["direct", "iterative"] = "direct"
+    max_steps: Count = 100_000
+    wall_seconds: Positive | None = None
+
+
+class Case(Table):
+    """A validated case. Make one with `load_case`; its attributes are the file's keys."""
+
+    format_version: Annotated[int, Field(strict=True, ge=1)] = CASE_FORMAT
+    name: Name
+    mesh: MeshSource
+    material: Material
+    regularization: Regularization
+    region: tuple[Region, ...] = ()
+    boundary: tuple[Boundary, ...]
+    loading: Loading
+    output: Output
+    probe: tuple[Probe, ...] = ()
+    solver: Solver = Solver()
+    _source: str = PrivateAttr("the case")
+
+    @model_validator(mode="after")
+    def _distinct_columns(self) -> Self:
+        taken = set(CURVE_COLUMNS)
+        for probe in self.probe:
+            if probe.name in taken:
+                raise ValueError(f"probe: the curve has a column {probe.name!r}; use another name")
+            taken.add(probe.name)
+        return self
+
+    @model_validator(mode="after")
+    def _arc_length_applies(self) -> Self:
+        if self.loading.control != "arc-length":
+            return self
+        if self.material.eta_v or any(region.material.eta_v for region in self.region):
+            raise ValueError("arc-length control has no time for viscosity; set material.eta_v = 0")
+        if self.loading.steps:
+            raise ValueError("arc-length control chooses its own steps; remove loading.steps")
+        if not all(isinstance(history, float) for history in histories(self).values()):
+            raise ValueError("arc-length control scales all loads alike; give numbers, not tables")
+        return self
+
+    def _repr_html_(self) -> str:
+        text = html.escape(as_toml(self))
+        return f"<details open><summary>Case {self.name}</summary><pre>{text}</pre></details>"
+
+
+def histories(case: Case) -> dict[str, Any]:
+    """Every load history, by its key."""
+    found = {f"loading.body_force.{k}": h for k, h in enumerate(case.loading.body_force or ())}
+    for i, boundary in enumerate(case.boundary):
+        found |= {f"boundary.{i}.u{AXES[k]}": h for k, h in boundary.displacements().items()}
+        found |= {f"boundary.{i}.traction.{k}": h for k, h in enumerate(boundary.traction or ())}
+    return found
+
+
+def source_of(case: Case) -> str:
+    """The file that messages about this case should name."""
+    return case._source
+
+
+def as_data(case: Case) -> dict[str, Any]:
+    """The case as TOML would hold it, with every default filled in."""
+    data = case.model_dump(mode="json", exclude_none=True)
+    return {key: value for key, value in data.items() if value != []}
+
+
+def as_toml(case: Case, mesh_file: str | None = None) -> str:
+    data = as_data(case)
+    if mesh_file is not None:
+        data["mesh"] = {"file": mesh_file, "thickness": case.mesh.thickness}
+    return tomli_w.dumps(data)

@@ -1,0 +1,95 @@
+"""The kinds of value in a case, each with one plain message for whatever is wrong with it."""
+
+import math
+from collections.abc import Mapping
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo
+
+from dmodel.tables import read_table
+
+AXES = ("x", "y", "z")
+MOST_HISTORY_ROWS = 100_000
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=-1e30, lt=1e30)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000)]
+
+
+class Table(BaseModel):
+    """A table of the case file: immutable, and closed to unknown keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+def beside_case(name: str | Path, info: ValidationInfo) -> Path:
+    """Paths in a case are relative to its file."""
+    return ((info.context or {}).get("folder", Path()) / Path(name).expanduser()).resolve()
+
+
+def is_number(value: Any) -> bool:
+    is_real = isinstance(value, int | float) and not isinstance(value, bool)
+    return is_real and abs(value) < 1e30 and math.isfinite(value)
+
+
+def _is_pair(value: Any) -> bool:
+    return isinstance(value, list | tuple) and len(value) == 2 and all(map(is_number, value))
+
+
+def _history(value: Any, info: ValidationInfo) -> Any:
+    if is_number(value):
+        return float(value)
+    origin = ""
+    if isinstance(value, str) and Path(value).suffix.lower() in (".csv", ".tsv", ".txt", ".dat"):
+        origin = f"{value}: "
+        value = read_table(beside_case(value, info)).pick("time", "value").tolist()
+    if not (isinstance(value, list | tuple) and value and all(map(_is_pair, value))):
+        raise ValueError("give a number, rows [[time, value], ...] or the name of a .csv file")
+    if len(value) > MOST_HISTORY_ROWS:
+        raise ValueError(f"{origin}more than {MOST_HISTORY_ROWS} rows; thin the table out")
+    rows = tuple((float(time), float(load)) for time, load in value)
+    if rows[0][0] > 0:
+        rows = ((0.0, 0.0), *rows)
+    if rows[0] != (0.0, 0.0):
+        raise ValueError(f"{origin}a run starts unloaded at time 0; begin with the row 0, 0")
+    for (before, _), (after, _) in pairwise(rows):
+        if after <= before:
+            raise ValueError(f"{origin}time {after:g} follows {before:g}; times must increase")
+    return rows
+
+
+def _place(value: Any) -> Any:
+    if isinstance(value, str | int) and not isinstance(value, bool):
+        return value
+    if (
+        isinstance(value, Mapping)
+        and value
+        and all(key in AXES and (is_number(at) or _is_pair(at)) for key, at in value.items())
+    ):
+        return {key: float(at) if is_number(at) else tuple(at) for key, at in value.items()}
+    raise ValueError("give a set's name, a tag number, or coordinates: { x = 0.0, y = [0.0, 5.0] }")
+
+
+def _per_field(value: Any) -> Any:
+    if is_number(value) and value > 0:
+        return float(value)
+    if isinstance(value, list | tuple) and value and all(is_number(v) and v > 0 for v in value):
+        return tuple(map(float, value))
+    raise ValueError(
+        "give a positive number, a list of one per field, or a table of either by model"
+    )
+
+
+def _per_model(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(model): _per_field(entry) for model, entry in value.items()}
+    return _per_field(value)
+
+
+# A number is the end of a linear ramp. A table is interpolated, and held after its last row.
+History = Annotated[Any, PlainValidator(_history)]
+Place = Annotated[Any, PlainValidator(_place)]
+PerModel = Annotated[Any, PlainValidator(_per_model)]

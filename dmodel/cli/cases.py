@@ -1,0 +1,90 @@
+"""The commands for one case or mesh: run, new, check and inspect."""
+
+import argparse
+import json
+from pathlib import Path
+
+from dmodel.cli.arguments import Commands, add_case, add_command, add_output, case_of
+
+
+def run(options: argparse.Namespace) -> None:
+    """Solve a case."""
+    from dmodel.api import run_to_end
+
+    run_to_end(
+        case_of(options),
+        options.out,
+        resume=options.resume,
+        overwrite=options.overwrite,
+        quiet=options.quiet,
+    )
+
+
+def new(options: argparse.Namespace) -> None:
+    """Copy a bundled case and its geometry, ready to edit."""
+    from dmodel.case.bundled import copy_bundled
+
+    case, geometry = copy_bundled(options.name, Path(options.folder or options.name))
+    print(f"wrote {case} and {geometry}\nnext: dmodel run {case}")
+
+
+def check(options: argparse.Namespace) -> None:
+    """Validate a case and its mesh without solving."""
+    from dmodel.progress.lines import say
+    from dmodel.simulation.plan import make_plan
+    from dmodel.simulation.warnings import internal_length
+
+    plan = make_plan(case_of(options))
+    for warning in plan.warnings:
+        say(f"warning: {warning}")
+    say(
+        f"{options.case} is ready to run: {len(plan.mesh.cells)} {plan.mesh.cell_type} cells, "
+        f"{len(plan.mesh.points)} nodes, model {plan.case.regularization.model}, "
+        f"internal length {internal_length(plan.case):.3g}"
+    )
+
+
+def inspect(options: argparse.Namespace) -> None:
+    """Show what is understood of a mesh file."""
+    from dmodel.mesh import describe, read_mesh
+    from dmodel.mesh.model import format_point
+
+    found = describe(read_mesh(Path(options.mesh)))
+    if options.json:
+        print(json.dumps(found, indent=2))
+        return
+    print(
+        f"{options.mesh}: {found['dimension']}D, {found['cells']} {found['cell_type']} cells of "
+        f"order {found['order']}, {found['nodes']} nodes, {found['bodies']} connected part(s)\n"
+        f"volume {found['volume']:.7g}, from {' to '.join(map(format_point, found['bounds']))}"
+    )
+    for name, part in found["sets"].items():
+        tag = "" if part["tag"] is None else f" (tag {part['tag']})"
+        sizes = ", ".join(
+            f"{part[kind]} {kind}" for kind in ("nodes", "facets", "cells") if part[kind]
+        )
+        where = " to ".join(map(format_point, part["bounds"] or []))
+        print(f"set {name!r}{tag}: {sizes}, from {where}" if sizes else f"set {name!r}{tag}: empty")
+    if not found["sets"]:
+        print("no sets: select by coordinates, such as on = { x = 0.0 }")
+    for notice in found["notices"]:
+        print(f"note: {notice}")
+
+
+def add_commands(commands: Commands) -> None:
+    parser = add_command(commands, "run", run, parallel=True)
+    add_case(parser)
+    add_output(parser, "results/<case name>")
+    parser.add_argument(
+        "--resume", action="store_true", help="go on from the checkpoint, if there is one"
+    )
+
+    parser = add_command(commands, "new", new)
+    parser.add_argument("name", metavar="NAME", help="a bundled case, such as plate_with_hole")
+    parser.add_argument("folder", metavar="DIR", nargs="?", help="where to put it (default: NAME)")
+
+    add_case(add_command(commands, "check", check))
+
+    parser = add_command(commands, "inspect", inspect)
+    parser.add_argument("mesh", metavar="MESH", help="a .geo, .msh, .inp or .xdmf file")
+    parser.add_argument("--json", action="store_true", help="print it as JSON")

@@ -1,0 +1,129 @@
+"""The mesh spread over the ranks, its spaces, and the way back to the input numbering."""
+
+from typing import Any
+
+import basix
+import basix.ufl
+import dolfinx
+import numpy as np
+import ufl
+from dolfinx import fem
+from dolfinx.io.utils import cell_perm_vtk
+from mpi4py import MPI
+from numpy.typing import NDArray
+
+from dmodel.fem.jit import compile_expression
+from dmodel.mesh import Mesh
+
+type Array = NDArray[Any]
+
+
+def dolfinx_cells(mesh: Mesh) -> Array:
+    """The cells in DOLFINx's node order."""
+    permutation = cell_perm_vtk(dolfinx.mesh.to_type(mesh.cell_type), mesh.cells.shape[1])
+    return np.ascontiguousarray(mesh.cells[:, permutation])
+
+
+def lagrange(mesh: Mesh, components: int | None = None) -> Any:
+    shape = None if components is None else (components,)
+    return basix.ufl.element("Lagrange", mesh.cell_type, mesh.order, shape=shape)
+
+
+def _distribute(mesh: Mesh, cells: Array, comm: MPI.Comm) -> Any:
+    cells, points = (np.array_split(a, comm.size)[comm.rank] for a in (cells, mesh.points))
+    return dolfinx.mesh.create_mesh(comm, cells, ufl.Mesh(lagrange(mesh, mesh.dimension)), points)
+
+
+class Domain:
+    """This rank's cells; none is a ghost. Every node carries u and then dbar. Collective."""
+
+    def __init__(self, mesh: Mesh, fields: int, thickness: float, comm: MPI.Comm) -> None:
+        self.input, self.comm, self.dimension = mesh, comm, mesh.dimension
+        cells = dolfinx_cells(mesh)
+        self.mesh = _distribute(mesh, cells, comm)
+        self.space = fem.functionspace(self.mesh, lagrange(mesh, mesh.dimension + fields))
+        self.block_size = mesh.dimension + fields
+        nodes = self.space.dofmap.index_map
+        self.owned_nodes = nodes.size_local
+
+        # The cells are isoparametric, so a cell's nodes and its dofs come in the same order.
+        self.cell_ids = np.array(self.mesh.topology.original_cell_index)
+        self.node_ids = np.zeros(nodes.size_local + nodes.num_ghosts, np.int64)
+        self.node_ids[self.space.dofmap.list] = cells[self.cell_ids]
+        self._local_node = np.full(len(mesh.points), -1, np.int32)
+        self._local_node[self.node_ids] = np.arange(len(self.node_ids))
+
+        # Full integration: 2 x 2 (x 2) Gauss points in a linear quadrilateral (hexahedron).
+        self._degree = 2 * mesh.order
+        self.points, weights = basix.make_quadrature(self.mesh.basix_cell(), self._degree)
+        self.dx = ufl.Measure("dx", self.mesh, metadata={"quadrature_degree": self._degree})
+        self.thickness = fem.Constant(self.mesh, thickness)
+        volume = self.expression(self.thickness * abs(ufl.JacobianDeterminant(self.mesh)))
+        self.dV = self.at_points(volume) * np.tile(weights, len(self.cell_ids))
+
+    def local_nodes(self, input_nodes: Array) -> Array:
+        """The local numbers of input nodes, with -1 for those of other ranks."""
+        return self._local_node[input_nodes]
+
+    def quadrature_function(self, *shape: int) -> tuple[Any, Array]:
+        """A coefficient for forms, and its values with one row per Gauss point."""
+        element = basix.ufl.quadrature_element(self.input.cell_type, shape, degree=self._degree)
+        function = fem.Function(fem.functionspace(self.mesh, element))
+        numbering = function.function_space.dofmap.list.ravel()
+        assert np.array_equal(numbering, np.arange(len(self.dV))), "points must go cell by cell"
+        return function, function.x.array.reshape(len(self.dV), *shape)
+
+    def expression(self, expression: Any) -> Any:
+        return compile_expression(expression, self.points, self.comm)
+
+    def at_points(self, expression: Any) -> Array:
+        """The values of a compiled expression, with one row per Gauss point."""
+        values = expression.eval(self.mesh, np.arange(len(self.cell_ids), dtype=np.int32))
+        return values.reshape(len(self.cell_ids) * len(self.points), *expression.value_shape)
+
+    def by_cell(self, values: Array) -> Array:
+        """Rows of Gauss points as (cell, point, ...)."""
+        return values.reshape(len(self.cell_ids), len(self.points), *values.shape[1:])
+
+    def cell_means(self, values: Array) -> Array:
+        dV = self.by_cell(self.dV)
+        return np.einsum("cq,cq...->c...", dV / dV.sum(axis=1)[:, None], self.by_cell(values))
+
+    def position(self, point: int) -> Array:
+        """The centre of the cell that holds a Gauss point."""
+        return self.input.points[self.input.cells[self.cell_ids[point // len(self.points)]]].mean(0)
+
+    def peak(self, values: Array, *, at_points: bool = False) -> Array:
+        """Where values by owned node, or by Gauss point, are largest. Collective."""
+        found = (-np.inf, self.input.points[0])
+        if len(values):
+            k = int(np.argmax(values))
+            place = self.position(k) if at_points else self.input.points[self.node_ids[k]]
+            found = (values[k], place)
+        return max(self.comm.allgather(found), key=lambda candidate: candidate[0])[1]
+
+    def total(self, values: Array) -> float:
+        """The sum over all ranks. Collective."""
+        return float(self.comm.allreduce(float(np.sum(values))))
+
+    def largest(self, values: Array) -> float:
+        """The largest magnitude on all ranks. Collective."""
+        return float(self.comm.allreduce(float(np.abs(values).max(initial=0.0)), MPI.MAX))
+
+    def assemble(self, form: Any) -> Array:
+        """A linear form as (owned node, component). Collective."""
+        vector = fem.assemble_vector(form)
+        return self.gather_owned(vector)
+
+    def gather_owned(self, vector: Any) -> Array:
+        """Add what other ranks hold for this rank's nodes. Collective."""
+        vector.scatter_reverse(dolfinx.la.InsertMode.add)
+        return vector.array.reshape(-1, self.block_size)[: self.owned_nodes].copy()
+
+    def nodal_volumes(self) -> Array:
+        """Each cell's volume, shared equally among its nodes. Collective."""
+        dofs = self.space.dofmap.list
+        shares = np.repeat(self.by_cell(self.dV).sum(axis=1) / dofs.shape[1], dofs.shape[1])
+        vector = fem.Function(self.space).x
+        vector.array[:: self.block_size] = np.bincount(dofs.ravel(), shares, len(self.node_ids))
+        return self.gather_owned(vector)[:, 0]

@@ -1,0 +1,86 @@
+"""Supports and dead loads over time, as arrays of (owned node, component)."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import dolfinx
+import numpy as np
+import ufl
+from dolfinx import fem
+
+from dmodel.case import LoadHistory
+from dmodel.fem import forms
+from dmodel.fem.domain import Array, Domain
+from dmodel.fem.jit import compile_form
+
+
+class Support(NamedTuple):
+    nodes: Array  # in the input numbering, here and below
+    axis: int
+    history: LoadHistory
+
+
+class DeadLoad(NamedTuple):
+    facets: Array | None  # the corner nodes of each; None for a body force
+    axis: int
+    history: LoadHistory
+
+
+def _surface(domain: Domain, facets: Array) -> Any:
+    """The measure of the exterior facets with these corners."""
+    mesh, dimension = domain.mesh, domain.dimension
+    mesh.topology.create_connectivity(dimension - 1, dimension)
+    exterior = dolfinx.mesh.exterior_facet_indices(mesh.topology)
+    nodes = dolfinx.mesh.entities_to_geometry(mesh, dimension - 1, exterior)
+    corners = np.asarray(mesh.geometry.input_global_indices)[nodes[:, : facets.shape[1]]]
+    wanted = set(map(frozenset, facets.tolist()))
+    chosen = exterior[np.array([frozenset(row) in wanted for row in corners.tolist()], bool)]
+    tags = dolfinx.mesh.meshtags(mesh, dimension - 1, chosen, np.ones_like(chosen))
+    return ufl.Measure(
+        "ds", mesh, subdomain_id=1, subdomain_data=tags, metadata=domain.dx.metadata()
+    )
+
+
+def _unit_load(domain: Domain, load: DeadLoad) -> Array:
+    direction = fem.Constant(domain.mesh, np.eye(domain.dimension)[load.axis])
+    measure = domain.dx if load.facets is None else _surface(domain, load.facets)
+    work = domain.thickness * forms.external_work(domain.space, direction) * measure
+    return domain.assemble(compile_form(work, domain.comm))
+
+
+class Loads:
+    """Collective to create."""
+
+    def __init__(
+        self, domain: Domain, supports: Sequence[Support], dead: Sequence[DeadLoad], duration: float
+    ) -> None:
+        self.duration = duration
+        self._shape = (domain.owned_nodes, domain.block_size)
+        self._supports = []
+        held = np.zeros((len(domain.node_ids), domain.block_size), bool)
+        for support in supports:
+            nodes = domain.local_nodes(support.nodes)
+            nodes = nodes[nodes >= 0]
+            held[nodes, support.axis] = True
+            self._supports.append(support._replace(nodes=nodes[nodes < domain.owned_nodes]))
+        self.held = held[: domain.owned_nodes]
+        self.held_dofs = np.flatnonzero(held).astype(np.int32)  # with those of ghost nodes
+        self._dead = [
+            (load, _unit_load(domain, load)) for load in dead if load.history.values.any()
+        ]
+        histories = [support.history for support in supports] + [load.history for load in dead]
+        self.kinks = np.unique(np.concatenate([history.kinks() for history in histories]))
+
+    def displacements(self, time: float) -> Array:
+        """Zero where nothing is prescribed."""
+        values = np.zeros(self._shape)
+        for nodes, axis, history in self._supports:
+            values[nodes, axis] = history(time)
+        return values
+
+    def forces(self, time: float, *, tractions_only: bool = False) -> Array:
+        values = np.zeros(self._shape)
+        for load, unit in self._dead:
+            if load.facets is not None or not tractions_only:
+                values += load.history(time) * unit
+        return values

@@ -1,0 +1,42 @@
+"""Find a point in the input mesh, so that every rank count agrees on its cell."""
+
+from typing import NamedTuple
+
+import numpy as np
+from dolfinx import fem
+
+from dmodel.fem.domain import Array, dolfinx_cells, lagrange
+from dmodel.mesh import Mesh
+
+# A point on a curved edge lies just outside the straight cells that stand for it.
+_MARGIN = 0.05
+
+
+class Location(NamedTuple):
+    cell: int
+    nodes: Array
+    weights: Array  # the shape functions there
+
+
+def _outside_by(reference: Array, is_simplex: bool) -> float:
+    upper = reference.sum() if is_simplex else reference.max()
+    return round(max(0.0, -reference.min(), upper - 1.0), 9)
+
+
+def locate(mesh: Mesh, point: Array) -> Location | None:
+    """Of several cells that touch the point, the first."""
+    cells, element = dolfinx_cells(mesh), lagrange(mesh).basix_element
+    x = mesh.points[cells]
+    low, high = x.min(axis=1), x.max(axis=1)
+    near = np.all(np.abs(point - (low + high) / 2) <= 0.6 * (high - low), axis=1)
+    mapping, is_simplex = fem.coordinate_element(element), len(mesh.shape.corners) == len(point) + 1
+    best, found = _MARGIN, None
+    for cell in np.flatnonzero(near):
+        try:
+            reference = mapping.pull_back(point[None], x[cell])
+        except RuntimeError:  # far outside a distorted cell, the map has no inverse
+            continue
+        if (distance := _outside_by(reference[0], is_simplex)) < best:
+            weights = element.tabulate(0, reference)[0, 0, :, 0]
+            best, found = distance, Location(int(cell), cells[cell], weights)
+    return found

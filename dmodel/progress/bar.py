@@ -1,0 +1,35 @@
+"""Progress on a terminal."""
+
+from typing import Self
+
+import rich.progress
+
+from dmodel.progress.lines import Progress
+from dmodel.results.curve import Row
+
+
+class Bar(Progress):
+    def __init__(self, duration: float) -> None:
+        self._bar = rich.progress.Progress(
+            rich.progress.BarColumn(bar_width=16),
+            rich.progress.TaskProgressColumn(),
+            rich.progress.TextColumn("{task.description}", markup=False),
+            rich.progress.TimeElapsedColumn(),
+            refresh_per_second=4,
+        )
+        self._task = self._bar.add_task("setting up (a first run compiles)", total=duration)
+
+    def __enter__(self) -> Self:
+        self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._bar.stop()
+
+    def message(self, text: str) -> None:
+        self._bar.console.print(text, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+    def step(self, rows: list[Row]) -> None:
+        row = rows[-1]
+        text = f"load {row['displacement']:<8.4g} force {row['force']:<9.5g} damage {row['max_damage']:.3f}"
+        self._bar.update(self._task, completed=row["time"], description=text)

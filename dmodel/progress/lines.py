@@ -1,0 +1,55 @@
+"""Progress as plain text, from none at all to a line per step."""
+
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self
+
+from dmodel.results.curve import Row, describe
+
+
+class Progress:
+    """Shows nothing."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+    def message(self, text: str) -> None:
+        pass
+
+    def step(self, rows: list[Row]) -> None:
+        pass
+
+    def finish(self, summary: Mapping[str, Any], folder: Path) -> None:
+        half = summary["displacement_at_half_peak"]
+        self.message(
+            f"{summary['message']} ({summary['steps']} steps, {summary['seconds']['total']:.1f} s)\n"
+            f"peak force {summary['peak_force']:.6g} at displacement "
+            f"{summary['displacement_at_peak']:.6g}"
+            + ("" if half is None else f", half of it at {half:.6g}")
+            + f"\nresults in {folder}"
+        )
+
+
+def say(text: str) -> None:
+    # A closed pipe or a full log must not end a run that can still write its results.
+    with suppress(OSError):
+        print(text, file=sys.stderr if text.startswith("warning") else sys.stdout, flush=True)
+
+
+class Warnings(Progress):
+    def message(self, text: str) -> None:
+        if text.startswith("warning"):
+            say(text)
+
+
+class Lines(Progress):
+    def message(self, text: str) -> None:
+        say(text)
+
+    def step(self, rows: list[Row]) -> None:
+        say(describe(rows[-1]))

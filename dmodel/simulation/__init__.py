@@ -1,0 +1,1 @@
+"""Wire a case into a run."""

@@ -1,0 +1,96 @@
+"""The linear solves of Newton's method: GMRES, on a preconditioner that is kept while it pays."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+from petsc4py import PETSc
+
+from dmodel.fem.body import Body
+from dmodel.fem.domain import Array
+from dmodel.solve.multigrid import describe_fields
+from dmodel.solve.options import CHEAP_FACTORS, EXACT_FACTORS, default_options, multigrid
+
+# A diverging Newton iteration can produce one hopeless matrix. So many in a row are a stall.
+STALLS_TO_GIVE_UP = 2
+
+
+class LaggedSolver:
+    """Steers a KSP. PETSc rebuilds the preconditioner only when `lagged` changes."""
+
+    def __init__(
+        self,
+        ksp: Any,
+        jacobian: Any,
+        body: Body,
+        scale: Array,
+        kind: str,
+        counts: Counter[str],
+        notify: Callable[[str], None],
+    ) -> None:
+        self.ksp, self.lagged = ksp, jacobian.duplicate()
+        self._jacobian, self._body, self._scale = jacobian, body, scale
+        self._counts, self._notify = counts, notify
+        self._routes = [CHEAP_FACTORS, EXACT_FACTORS]
+        if kind == "iterative":
+            self._routes.insert(0, multigrid(body.domain.block_size > body.domain.dimension))
+        self._configured = self._fresh = False
+        self._waste, self._stalls = math.inf, 0
+        self._first_norm, self._renewed_at = 0.0, 0
+        ksp.setMonitor(self._after_iteration)
+        ksp.setPostSolve(self._after_solve)
+
+    def prepare(self) -> None:
+        """Call after each new Jacobian. Collective."""
+        self._fresh = False
+        if self._stalls >= STALLS_TO_GIVE_UP and len(self._routes) > 1:
+            stalled = self._routes.pop(0)
+            self._notify(f"GMRES stalls with {stalled.name}; going on with {self._routes[0].name}")
+            self._configured, self._stalls = False, 0
+        if not self._configured or self._waste > self._routes[0].set_up_cost:
+            self._renew()
+
+    def _configure(self) -> None:
+        route = self._routes[0]
+        self.ksp.getPC().setType("none")  # drops the last route's factors
+        self.ksp.setOperators(self._jacobian, self.lagged)
+        # Flexible GMRES lets the preconditioner change in the middle of a solve.
+        limits = {"ksp_max_it": route.most_iterations, "ksp_gmres_restart": route.most_iterations}
+        with default_options({"ksp_type": "fgmres", **limits}):
+            self.ksp.setFromOptions()
+        if route.name == "multigrid":
+            describe_fields(self.ksp.getPC(), self.lagged, self._body.domain, self._scale)
+        self._configured = True
+
+    def _renew(self) -> None:
+        route = self._routes[0]
+        with self._body.clock.phase("factorisation"), default_options(route.options):
+            self._jacobian.copy(self.lagged, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
+            self.lagged.setOption(PETSc.Mat.Option.SYMMETRIC, route is CHEAP_FACTORS)
+            if not self._configured:
+                self._configure()
+            pc = self.ksp.getPC()
+            pc.setUp()
+            pc.setUpOnBlocks()
+        self._counts["multigrid_setups" if route.name == "multigrid" else "factorisations"] += 1
+        self._fresh, self._waste = True, 0.0
+
+    def _after_iteration(self, ksp: Any, iteration: int, norm: float) -> None:
+        """Renew at once if finishing at the present rate would cost more."""
+        if iteration == 0:
+            self._first_norm, self._renewed_at = norm, 0
+        route, goal = self._routes[0], ksp.getTolerances()[0] * self._first_norm
+        if self._fresh or iteration < 1.5 * route.iterations_per_decade or not norm > goal:
+            return
+        done, to_do = math.log10(self._first_norm / norm), math.log10(norm / goal)
+        if iteration * to_do > (route.set_up_cost + route.iterations_per_decade * to_do) * done:
+            self._renew()
+            self._renewed_at = iteration
+
+    def _after_solve(self, ksp: Any, *_: Any) -> None:
+        iterations, converged = ksp.getIterationNumber(), ksp.getConvergedReason() > 0
+        self._counts["linear_iterations"] += iterations
+        expected = -math.log10(ksp.getTolerances()[0]) * self._routes[0].iterations_per_decade
+        self._waste += max(iterations - self._renewed_at - expected, 0.0) if converged else math.inf
+        self._stalls = 0 if converged else self._stalls + self._fresh
