@@ -1,0 +1,64 @@
+"""Figures that leave pyplot and its backend alone, and the files made of them."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from dmodel.errors import InputError
+from dmodel.results.folder import atomic_file
+
+_FORMATS = ("png", "pdf", "svg", "jpg")
+
+
+class _NotebookFigure(Figure):
+    """Shows itself as the value of a cell, which a plain figure does only under pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return png_bytes(self)
+
+
+def new_figure(width: float = 6.4, height: float = 4.4, *, dpi: float = 130) -> Figure:
+    """An empty figure; the sizes are in inches."""
+    figure = _NotebookFigure(figsize=(width, height), dpi=dpi, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def plain(text: str) -> str:
+    """A user's text, which matplotlib must not read as a formula."""
+    return text.replace("$", r"\$")
+
+
+def png_bytes(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png")
+    return buffer.getvalue()
+
+
+def format_of(path: Path, formats: tuple[str, ...] = _FORMATS) -> str:
+    found = path.suffix.lower().removeprefix(".")
+    if found not in formats:
+        raise InputError(f"{path}: give a name that ends in .{' or .'.join(formats)}")
+    return found
+
+
+@contextmanager
+def picture_file(path: Path) -> Iterator[IO[bytes]]:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_file(path) as file:
+            yield file
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; choose another place for it") from None
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Atomically, in the format that the name implies."""
+    kind = format_of(path)
+    with picture_file(path) as file:
+        figure.savefig(file, format=kind)
