@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from dmodel.cli import cases
+from dmodel.cli import cases, pictures, studies
 from dmodel.errors import InputError, SolverError, StopRequested
 
 BAD_INPUT = 2
@@ -26,6 +26,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser.set_defaults(parallel=False)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     cases.add_commands(commands)
+    pictures.add_commands(commands)
+    studies.add_commands(commands)
     return parser
 
 

@@ -42,6 +42,13 @@ def check(options: argparse.Namespace) -> None:
         f"{len(plan.mesh.points)} nodes, model {plan.case.regularization.model}, "
         f"internal length {internal_length(plan.case):.3g}"
     )
+    if options.plot is not None:
+        from dmodel.plot.figures import save_figure
+        from dmodel.plot.supports import supports_figure
+
+        path = Path(options.plot or f"{plan.case.name}_mesh.png")
+        save_figure(supports_figure(plan.case, plan.mesh), path)
+        say(f"wrote {path}")
 
 
 def inspect(options: argparse.Namespace) -> None:
@@ -83,7 +90,15 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("name", metavar="NAME", help="a bundled case, such as plate_with_hole")
     parser.add_argument("folder", metavar="DIR", nargs="?", help="where to put it (default: NAME)")
 
-    add_case(add_command(commands, "check", check))
+    parser = add_command(commands, "check", check)
+    add_case(parser)
+    parser.add_argument(
+        "--plot",
+        nargs="?",
+        const="",
+        metavar="FILE",
+        help="draw the mesh with its supports and loads (default: <case name>_mesh.png)",
+    )
 
     parser = add_command(commands, "inspect", inspect)
     parser.add_argument("mesh", metavar="MESH", help="a .geo, .msh, .inp or .xdmf file")

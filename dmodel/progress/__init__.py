@@ -18,6 +18,10 @@ def progress_for(case: Case, *, quiet: bool, silent: bool) -> Progress:
         return Progress()
     if quiet:
         return Warnings()
+    if in_notebook():
+        from dmodel.progress.notebook import LiveCurve
+
+        return LiveCurve(case.loading.duration)
     if sys.stdout.isatty():
         from dmodel.progress.bar import Bar
 

@@ -4,7 +4,7 @@ from typing import Self
 
 import rich.progress
 
-from dmodel.progress.lines import Progress
+from dmodel.progress.lines import SETTING_UP, Progress
 from dmodel.results.curve import Row
 
 
@@ -17,7 +17,7 @@ class Bar(Progress):
             rich.progress.TimeElapsedColumn(),
             refresh_per_second=4,
         )
-        self._task = self._bar.add_task("setting up (a first run compiles)", total=duration)
+        self._task = self._bar.add_task(SETTING_UP, total=duration)
 
     def __enter__(self) -> Self:
         self._bar.start()

@@ -8,6 +8,8 @@ from typing import Any, Self
 
 from dmodel.results.curve import Row, describe
 
+SETTING_UP = "setting up (a first run compiles)"
+
 
 class Progress:
     """Shows nothing."""

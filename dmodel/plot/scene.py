@@ -1,0 +1,123 @@
+"""A specimen laid out for drawing: cut, mirrored and deformed as the options ask."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dmodel.case import AXES
+from dmodel.errors import InputError
+from dmodel.plot import mirror
+from dmodel.plot.camera import DEFAULT_VIEW, Camera, facing, oblique
+from dmodel.plot.surface import Surface, cut_surface, in_space, outer_surface
+from dmodel.plot.values import Frame, Scalar
+from dmodel.results.fields import Array
+from dmodel.results.stored import StoredResult, mesh_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Style:
+    """How to draw a field. `Result.plot_field` explains the options."""
+
+    deformed: bool | float = False
+    mirror: bool | str = False
+    slice: str | None = None
+    view: tuple[float, float] | None = None
+    nodal: bool = False
+    cracks: bool = False
+    limits: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.deformed, int | float) or not math.isfinite(self.deformed):
+            raise InputError(f"deformed: give a factor such as 10, not {self.deformed!r}")
+        for key, pair in (("view", self.view), ("limits", self.limits)):
+            if pair is not None and not (np.shape(pair) == (2,) and np.isfinite(pair).all()):
+                raise InputError(f"{key}: give two finite numbers, not {pair!r}")
+        if self.limits is not None and self.limits[0] >= self.limits[1]:
+            raise InputError(f"limits: give the smaller number first, not {self.limits!r}")
+
+
+class Patches(NamedTuple):
+    """The specimen and its mirror images, one after the other."""
+
+    undeformed: Array  # (patch, corner, 3)
+    corners: Array
+    values: Array  # (patch, corner) of a nodal field, (patch,) of a cell field
+    directions: Array  # (patch, 3): an eigenvector of D, times its eigenvalue
+
+
+class Scene:
+    """What stays the same from step to step."""
+
+    def __init__(self, result: StoredResult, style: Style) -> None:
+        self.result, self.style, self.mesh = result, style, mesh_of(result)
+        self._planes = (
+            mirror.mirror_planes(result.case, self.mesh, style.mirror) if style.mirror else {}
+        )
+        self._images = mirror.reflections(self._planes)
+        self.camera, self._surface = self._cut(style.slice) if style.slice else self._outside()
+        if self.camera.is_flat and style.view is not None:
+            raise InputError(f"{result.folder}: a view is for 3D surfaces only; leave it out")
+        if style.cracks and not self.camera.is_flat:
+            raise InputError(f"{result.folder}: in 3D, cracks are drawn on a slice; give one")
+
+    def _outside(self) -> tuple[Camera, Surface]:
+        mesh, surface = self.mesh, outer_surface(self.mesh)
+        if mesh.dimension == 2:
+            return facing(2), surface
+        seen = ~mirror.lie_in_planes(surface.at_corners(mesh.points), self._planes, mesh.size)
+        return oblique(*self.style.view or DEFAULT_VIEW), Surface(*(a[seen] for a in surface))
+
+    def _cut(self, text: str) -> tuple[Camera, Surface]:
+        if self.mesh.dimension == 2:
+            raise InputError(f"{self.result.folder}: the mesh is 2D; leave out the slice")
+        axis, position = _parse_slice(text, self.mesh.points)
+        low, high = self.mesh.points[:, axis].min(), self.mesh.points[:, axis].max()
+        side, slack = 1, 1e-6 * self.mesh.size
+        if axis in self._planes and not low - slack <= position <= high + slack:
+            side, position = -1, 2 * self._planes[axis] - position
+        self._images = [signs for signs in self._images if signs[axis] == side]
+        surface = cut_surface(self.mesh, axis, position)
+        if not low - slack <= position <= high + slack or not len(surface.cells):
+            raise InputError(
+                f"{self.result.folder}: the slice {text} misses the mesh; "
+                f"give {AXES[axis]} from {low:g} to {high:g}"
+            )
+        return facing(axis), surface
+
+    def patches(self, frame: Frame, name: str, scalar: Scalar) -> Patches:
+        surface, planes = self._surface, self._planes
+        start = surface.at_corners(in_space(self.mesh.points))
+        moved = start + float(self.style.deformed) * surface.at_corners(frame["u"])
+        k = int(name[-1]) if name in ("D_2", "D_3") else 1
+        directions = frame[f"D_direction_{k}"] * frame["D_eigenvalues"][:, [k - 1]]
+        images = []
+        for signs in self._images:
+            values = scalar.values * mirror.sign_of(name, signs, self.result.case)
+            # A reflection turns faces inside out.
+            order = slice(None, None, int(signs.prod()))
+            images.append(
+                Patches(
+                    mirror.reflect(start, planes, signs)[:, order],
+                    mirror.reflect(moved, planes, signs)[:, order],
+                    surface.at_corners(values)[:, order]
+                    if scalar.is_nodal
+                    else values[surface.cells],
+                    signs * directions[surface.cells],
+                )
+            )
+        return Patches(*map(np.concatenate, zip(*images, strict=True)))
+
+
+def _parse_slice(text: str, points: Array) -> tuple[int, float]:
+    """An axis with no position means the middle of the mesh."""
+    found = re.fullmatch(
+        r"([xyz])(?:=([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?))?", "".join(str(text).split())
+    )
+    if found is None:
+        raise InputError(f"slice: give a plane such as z=0.5, or an axis; not {text!r}")
+    axis = AXES.index(found[1])
+    middle = (points[:, axis].min() + points[:, axis].max()) / 2
+    return axis, float(found[2] or middle)
