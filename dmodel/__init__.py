@@ -12,8 +12,18 @@ if _TYPE_CHECKING:
     from dmodel.case import Case, load_case
     from dmodel.errors import InputError, SolverError
     from dmodel.result import Result
+    from dmodel.studies.running import run_study
 
-__all__ = ["Case", "InputError", "Result", "SolverError", "load_case", "open_result", "run"]
+__all__ = [
+    "Case",
+    "InputError",
+    "Result",
+    "SolverError",
+    "load_case",
+    "open_result",
+    "run",
+    "run_study",
+]
 
 # Imported at first use, so that reading a result does not start MPI or the solver.
 _HOMES = {
@@ -24,6 +34,7 @@ _HOMES = {
     "load_case": "case",
     "open_result": "api",
     "run": "api",
+    "run_study": "studies.running",
 }
 
 # The cores belong to the MPI ranks. Libraries read these as they load.

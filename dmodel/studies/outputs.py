@@ -1,0 +1,97 @@
+"""The files of a study's folder. Two jobs may be carrying out the same study into it."""
+
+import fcntl
+import json
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
+from pathlib import Path
+
+from dmodel.errors import InputError
+from dmodel.results import folder
+from dmodel.studies import table
+from dmodel.studies.planning import Study
+from dmodel.studies.store import Outcome
+
+RECORD_FORMAT = 1
+RECORD = "study.json"
+TABLE = "table.csv"
+REPORT = "report.html"
+
+
+@contextmanager
+def _turn_to_write(out: Path) -> Iterator[None]:
+    with open(out / ".study.lock", "a") as lock:
+        with suppress(OSError):  # a file system without locks
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
+def _require_own_folder(study: Study, overwrite: bool) -> None:
+    present = [study.out / name for name in (RECORD, TABLE, REPORT) if (study.out / name).exists()]
+    if not present:
+        return
+    try:
+        name = folder.read_json(study.out / RECORD, RECORD_FORMAT)["study"]
+    except (InputError, KeyError):
+        raise InputError(
+            f"{present[0]} is in the way and is not part of a study that this dmodel wrote; "
+            "move it, or choose another folder with --out"
+        ) from None
+    if name != study.name and not overwrite:
+        raise InputError(
+            f"{study.out} holds the study {name!r}; replace it with --overwrite, or choose "
+            "another folder with --out (--runs lets studies share their runs)"
+        )
+
+
+def begin(study: Study, outcomes: list[Outcome], overwrite: bool) -> None:
+    for path, flag in ((study.out, "--out"), (study.runs[0].folder.parent, "--runs")):
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"{path}: {error.strerror}; choose another folder with {flag}"
+            ) from None
+    with _turn_to_write(study.out):
+        _require_own_folder(study, overwrite)
+        for name in (TABLE, REPORT):  # they may tell of other inputs
+            (study.out / name).unlink(missing_ok=True)
+    write_record(study, outcomes)
+
+
+def write_record(study: Study, outcomes: list[Outcome]) -> None:
+    runs = [
+        {
+            "label": run.label,
+            "variant": run.variant,
+            "settings": run.settings,
+            "folder": os.path.relpath(run.folder.resolve(), study.out.resolve()),
+            **outcome._asdict(),
+        }
+        for run, outcome in zip(study.runs, outcomes, strict=True)
+    ]
+    record = {
+        "format_version": RECORD_FORMAT,
+        "study": study.name,
+        "title": study.title,
+        "dmodel": version("dmodel"),
+        "runs": runs,
+    }
+    with _turn_to_write(study.out):
+        folder.write_text(study.out / RECORD, json.dumps(record, indent=2, default=str) + "\n")
+
+
+def conclude(study: Study, outcomes: list[Outcome], say: Callable[[str], None]) -> None:
+    """The table comes first, so that no picture can cost it."""
+    from dmodel.studies.report import report_html
+
+    rows = table.rows_of(study.runs, outcomes)
+    with _turn_to_write(study.out):
+        folder.write_text(study.out / TABLE, table.as_csv(rows))
+    say(f"\n{study.title}\n{table.as_text(rows)}")
+    page = report_html(study, outcomes, rows, say)
+    with _turn_to_write(study.out):
+        folder.write_text(study.out / REPORT, page)
+    say(f"table in {study.out / TABLE}, report in {study.out / REPORT}")

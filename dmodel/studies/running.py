@@ -1,0 +1,122 @@
+"""Carry out a study: its runs one after another, then its table and its report."""
+
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from dmodel.clock import Clock
+from dmodel.errors import SolverError, StopRequested
+from dmodel.parallel import abort_on_lone_error, on_root, shared, world
+from dmodel.progress import Progress
+from dmodel.progress.lines import Lines, Warnings
+from dmodel.result import Result
+from dmodel.simulation.stopping import stop_requests
+from dmodel.studies import outputs
+from dmodel.studies.planning import Study, plan_study
+from dmodel.studies.stopping import stops_as_exceptions
+from dmodel.studies.store import Outcome, obtain
+
+WAIT_SECONDS = 1.0
+
+
+def announcer(comm: Any, quiet: bool) -> Callable[[str], None]:
+    """Prints on rank 0, and only warnings if `quiet`."""
+    return (Progress() if comm.rank else Warnings() if quiet else Lines()).message
+
+
+def _work_through(
+    study: Study,
+    outcomes: list[Outcome],
+    overwrite: bool,
+    quiet: bool,
+    comm: Any,
+    poll: Callable[[], None],
+) -> None:
+    """Fills `outcomes` as it goes, so that an interruption finds them."""
+    say, runs = announcer(comm, quiet), study.runs
+    awaited: set[int] = set()
+    while pending := [i for i, outcome in enumerate(outcomes) if outcome.status == "pending"]:
+        for i in pending:
+            poll()
+            run = runs[i]
+            if i not in awaited:
+                say(f"run {i + 1} of {len(runs)}: {run.label}")
+            # What another job, or an earlier run of this study, has just solved is new enough.
+            solved = {
+                r.folder for r, o in zip(runs, outcomes, strict=True) if o.status != "pending"
+            }
+            anew = overwrite and i not in awaited and run.folder not in solved
+            outcome = obtain(run.case, run.folder, run.digest, anew=anew, quiet=quiet, comm=comm)
+            if outcome is None:
+                if i not in awaited:
+                    say(f"another job is in {run.folder}; coming back to it")
+                awaited.add(i)
+                continue
+            outcomes[i] = outcome
+            if outcome.reused:
+                say(f"reusing {run.folder}")
+            if outcome.status == "failed":
+                say(f"warning: run {run.label!r} failed: {outcome.message}")
+            on_root(comm, lambda: outputs.write_record(study, outcomes))
+        if any(outcome.status == "pending" for outcome in outcomes):
+            time.sleep(WAIT_SECONDS)
+
+
+def carry_out(
+    name: str | Path,
+    overrides: Mapping[str, Any] | None,
+    *,
+    out: str | Path | None,
+    runs: str | Path | None,
+    overwrite: bool,
+    quiet: bool,
+) -> Study:
+    """As `run_study`, but an interruption raises `StopRequested`."""
+    comm = world()
+    say = announcer(comm, quiet)
+    with abort_on_lone_error(comm):
+        study = on_root(comm, lambda: plan_study(name, overrides, out=out, runs=runs))
+        outcomes = [Outcome("pending")] * len(study.runs)
+        on_root(comm, lambda: outputs.begin(study, outcomes, overwrite))
+        try:
+            with stop_requests(comm, Clock(), None) as poll:
+                _work_through(study, outcomes, overwrite, quiet, comm, poll)
+        except StopRequested as stop:
+            for i, run in enumerate(study.runs):
+                if run.folder == stop.folder and outcomes[i].status == "pending":
+                    outcomes[i] = Outcome("interrupted")
+            on_root(comm, lambda: outputs.write_record(study, outcomes))
+            say("the study is interrupted; repeat the command, without --overwrite, to go on")
+            raise shared(stop) from None
+        on_root(comm, lambda: outputs.conclude(study, outcomes, say))
+    failed = [r.label for r, o in zip(study.runs, outcomes, strict=True) if o.status == "failed"]
+    if failed:
+        raise SolverError(
+            f"{len(failed)} of {len(outcomes)} runs failed: {'; '.join(failed)}. "
+            f"The reasons are in {study.out / outputs.REPORT}."
+        )
+    return study
+
+
+def run_study(
+    study: str | Path,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    out: str | Path | None = None,
+    runs: str | Path | None = None,
+    overwrite: bool = False,
+    quiet: bool = False,
+) -> dict[str, Result]:
+    """Carry out a study file or a bundled study, and return its results by label.
+
+    The table and the report go into `out`, by default results/<study name>, and the runs into
+    the store `runs`, by default <out>/runs. A finished run with the same inputs is reused,
+    unless `overwrite`. `overrides` are dotted case keys for every run.
+
+    Collective. Bad input raises `InputError` before any run starts. If a run fails, the others
+    are done and the report is written before `SolverError` is raised.
+    """
+    with stops_as_exceptions():
+        done = carry_out(study, overrides, out=out, runs=runs, overwrite=overwrite, quiet=quiet)
+    return {run.label: Result(run.folder) for run in done.runs}

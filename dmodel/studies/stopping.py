@@ -1,0 +1,20 @@
+"""What an interruption of many runs means to a Python caller."""
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from dmodel.errors import SolverError, StopRequested
+
+
+@contextmanager
+def stops_as_exceptions() -> Iterator[None]:
+    """Half a study or half a fit is no result to return."""
+    try:
+        yield
+    except StopRequested as stop:
+        if stop.signal_number == signal.SIGINT:
+            raise KeyboardInterrupt from None
+        if stop.signal_number == signal.SIGTERM:
+            raise SystemExit(128 + stop.signal_number) from None
+        raise SolverError(f"the run in {stop.folder} has reached solver.wall_seconds") from None
