@@ -12,6 +12,8 @@ if _TYPE_CHECKING:
     from dmodel.case import Case, load_case
     from dmodel.errors import InputError, SolverError
     from dmodel.result import Result
+    from dmodel.studies.calibration.run import calibrate
+    from dmodel.studies.point.run import run_point
     from dmodel.studies.running import run_study
 
 __all__ = [
@@ -19,9 +21,11 @@ __all__ = [
     "InputError",
     "Result",
     "SolverError",
+    "calibrate",
     "load_case",
     "open_result",
     "run",
+    "run_point",
     "run_study",
 ]
 
@@ -31,9 +35,11 @@ _HOMES = {
     "InputError": "errors",
     "Result": "result",
     "SolverError": "errors",
+    "calibrate": "studies.calibration.run",
     "load_case": "case",
     "open_result": "api",
     "run": "api",
+    "run_point": "studies.point.run",
     "run_study": "studies.running",
 }
 

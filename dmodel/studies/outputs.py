@@ -11,6 +11,7 @@ from pathlib import Path
 from dmodel.errors import InputError
 from dmodel.results import folder
 from dmodel.studies import table
+from dmodel.studies.destination import make_folder
 from dmodel.studies.planning import Study
 from dmodel.studies.store import Outcome
 
@@ -47,13 +48,8 @@ def _require_own_folder(study: Study, overwrite: bool) -> None:
 
 
 def begin(study: Study, outcomes: list[Outcome], overwrite: bool) -> None:
-    for path, flag in ((study.out, "--out"), (study.runs[0].folder.parent, "--runs")):
-        try:
-            path.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"{path}: {error.strerror}; choose another folder with {flag}"
-            ) from None
+    make_folder(study.out)
+    make_folder(study.runs[0].folder.parent, "--runs")
     with _turn_to_write(study.out):
         _require_own_folder(study, overwrite)
         for name in (TABLE, REPORT):  # they may tell of other inputs

@@ -52,13 +52,17 @@ def _as_override(value: Any, beside: Path) -> Any:
     return os.path.abspath(beside / value) if names_file else value or None
 
 
+def on_saved_mesh(case: Case, file: Path) -> Case:
+    source = case.mesh.model_copy(update={"file": file, "parameters": {}})
+    return case.model_copy(update={"mesh": source})
+
+
 def _checked_mesh(case: Case, meshed: dict[str, Path], scratch: Path) -> Mesh:
     """Check the case on its mesh, running gmsh once for all the cases that share one."""
     key = repr((case.mesh.file, sorted(case.mesh.parameters.items())))
     if key in meshed:
-        source = case.mesh.model_copy(update={"file": meshed[key], "parameters": {}})
         try:
-            return make_plan(case.model_copy(update={"mesh": source})).mesh
+            return make_plan(on_saved_mesh(case, meshed[key])).mesh
         except InputError:
             pass  # refused again below, in words that name the user's file
     mesh = make_plan(case).mesh

@@ -2,9 +2,11 @@
 
 import time
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from dmodel.api import run_to_end
 from dmodel.clock import Clock
 from dmodel.errors import SolverError, StopRequested
 from dmodel.parallel import abort_on_lone_error, on_root, shared, world
@@ -13,7 +15,7 @@ from dmodel.progress.lines import Lines, Warnings
 from dmodel.result import Result
 from dmodel.simulation.stopping import stop_requests
 from dmodel.studies import outputs
-from dmodel.studies.planning import Study, plan_study
+from dmodel.studies.planning import PlannedRun, Study, plan_study
 from dmodel.studies.stopping import stops_as_exceptions
 from dmodel.studies.store import Outcome, obtain
 
@@ -23,6 +25,10 @@ WAIT_SECONDS = 1.0
 def announcer(comm: Any, quiet: bool) -> Callable[[str], None]:
     """Prints on rank 0, and only warnings if `quiet`."""
     return (Progress() if comm.rank else Warnings() if quiet else Lines()).message
+
+
+def _solve(run: PlannedRun, quiet: bool, comm: Any, resume: bool) -> None:
+    run_to_end(run.case, run.folder, resume=resume, overwrite=True, quiet=quiet, comm=comm)
 
 
 def _work_through(
@@ -47,7 +53,8 @@ def _work_through(
                 r.folder for r, o in zip(runs, outcomes, strict=True) if o.status != "pending"
             }
             anew = overwrite and i not in awaited and run.folder not in solved
-            outcome = obtain(run.case, run.folder, run.digest, anew=anew, quiet=quiet, comm=comm)
+            solve = partial(_solve, run, quiet, comm)
+            outcome = obtain(run.folder, run.digest, solve, anew=anew, comm=comm)
             if outcome is None:
                 if i not in awaited:
                     say(f"another job is in {run.folder}; coming back to it")

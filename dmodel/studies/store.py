@@ -1,11 +1,10 @@
 """One run in a store that other jobs may be using: reuse it, resume it, or solve it."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dmodel.api import run_to_end
-from dmodel.case import Case
 from dmodel.errors import InputError
 from dmodel.parallel import EXPECTED, on_root
 from dmodel.results import folder
@@ -52,9 +51,12 @@ def _reserve(path: Path, stack: ExitStack) -> bool:
 
 
 def obtain(
-    case: Case, path: Path, digest: str, *, anew: bool, quiet: bool, comm: Any
+    path: Path, digest: str, solve: Callable[[bool], object], *, anew: bool, comm: Any
 ) -> Outcome | None:
-    """Collective. None if another job holds the folder. An interruption passes through."""
+    """Collective. None if another job holds the folder. An interruption passes through.
+
+    `solve` is told whether to resume, and must replace what the folder holds otherwise.
+    """
     if not anew and on_root(comm, lambda: condition(path, digest)) == "finished":
         return Outcome("finished", reused=True)  # with no write, so the store may be read-only
     try:
@@ -66,8 +68,7 @@ def obtain(
                 return None
             if found == "finished" and not anew:
                 return Outcome("finished", reused=True)
-            resume = found == "unfinished" and not anew
-            run_to_end(case, path, resume=resume, overwrite=True, quiet=quiet, comm=comm)
+            solve(found == "unfinished" and not anew)
     except EXPECTED as error:
         return Outcome("failed", message=str(error))
     return Outcome("finished")

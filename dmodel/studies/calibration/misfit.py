@@ -1,0 +1,65 @@
+"""How far measured points lie from a computed curve.
+
+A difference of forces at equal displacement jumps as a vertical drop moves past a point, and
+has no meaning in a snap-back. The shortest distance to the curve changes smoothly in both.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dmodel.errors import InputError
+from dmodel.tables import read_table
+
+type Array = NDArray[Any]
+
+MOST_POINTS = 2000
+
+
+def read_measured(path: Path, unknowns: int) -> Array:
+    """Rows of displacement and force, thinned evenly to `MOST_POINTS`."""
+    points = read_table(path).pick("displacement", "force")
+    if len(points) < unknowns + 3:
+        raise InputError(f"{path}: has {len(points)} rows; give at least {unknowns + 3}")
+    for name, spread in zip(("displacement", "force"), np.ptp(points, axis=0), strict=True):
+        if spread == 0:
+            raise InputError(f"{path}: the {name} is the same in every row; check the columns")
+    kept = np.linspace(0, len(points) - 1, min(len(points), MOST_POINTS))
+    return points[kept.round().astype(int)]
+
+
+def signed_distances(points: Array, line: Array) -> Array:
+    """From each point to the polyline, positive on its left. Past its ends, only sideways."""
+    line = line[np.append(True, np.diff(line, axis=0).any(axis=1))]
+    segments = np.diff(line, axis=0)
+    lengths = np.hypot(*segments.T)
+    normals = segments[:, ::-1] * [-1, 1] / lengths[:, None]
+    # At a sharp corner only the two normals together tell the sides apart.
+    corner_normals = np.vstack([normals[:1], normals[:-1] + normals[1:], normals[-1:]])
+
+    def distance(point: Array) -> float:
+        along = np.clip(((point - line[:-1]) * segments).sum(axis=1) / lengths**2, 0, 1)
+        offsets = point - line[:-1] - along[:, None] * segments
+        k = int(np.argmin((offsets**2).sum(axis=1)))
+        corner = k + int(along[k])
+        if 0 < along[k] < 1 or corner in (0, len(segments)):
+            return float(offsets[k] @ normals[k])
+        return float(np.copysign(np.hypot(*offsets[k]), offsets[k] @ corner_normals[corner]))
+
+    return np.array([distance(point) for point in points])
+
+
+def misfits(measured: Array, displacement: Array, force: Array) -> Array:
+    """With each axis divided by its largest measured magnitude."""
+    scale = np.abs(measured).max(axis=0)
+    return signed_distances(measured / scale, np.column_stack([displacement, force]) / scale)
+
+
+def covers(measured: Array, displacement: Array) -> bool:
+    """Whether the computed displacements span the measured ones, but for noise."""
+    own, margin = measured[:, 0], 0.03 * np.abs(measured[:, 0]).max()
+    return bool(
+        displacement.min() - margin <= own.min() <= own.max() <= displacement.max() + margin
+    )

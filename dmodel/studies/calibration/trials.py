@@ -1,0 +1,58 @@
+"""Trial runs of one case with other values. They are stored, so a repeated fit reuses them."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from dmodel.case import Case, load_case
+from dmodel.errors import SolverError, StopRequested
+from dmodel.mesh import Mesh
+from dmodel.parallel import on_root, shared
+from dmodel.progress import Progress
+from dmodel.results.curve import Curve, as_columns, read_rows
+from dmodel.results.folder import CURVE
+from dmodel.simulation.run import simulate
+from dmodel.studies.identity import input_digest
+from dmodel.studies.store import obtain
+
+
+class Trial(NamedTuple):
+    curve: Curve  # as far as the run came; empty if it never began
+    failure: str  # empty if it finished
+
+
+class Trials:
+    """Call it with dotted keys and values. Collective, with the same result on every rank."""
+
+    def __init__(
+        self, case: Case, mesh: Mesh, store: Path, anew: bool, comm: Any, poll: Callable[[], None]
+    ) -> None:
+        self._case, self._mesh, self._store = case, mesh, store
+        self._anew, self._comm, self._poll = anew, comm, poll
+        self.done: dict[str, Trial] = {}
+
+    def __call__(self, changes: Mapping[str, Any]) -> Trial:
+        self._poll()
+        lean = {**changes, "output.fields_every": 0}
+        case = on_root(self._comm, lambda: load_case(self._case, lean))
+        digest = input_digest(case, self._mesh)
+        if digest not in self.done:
+            self.done[digest] = self._obtain(case, digest)
+        return self.done[digest]
+
+    def _obtain(self, case: Case, digest: str) -> Trial:
+        path, comm = self._store / f"trial-{digest}", self._comm
+
+        def solve(resume: bool) -> None:
+            ending = simulate(
+                case, path, resume=resume, overwrite=True, comm=comm, listener=Progress()
+            )
+            if ending.signal is not None:
+                raise shared(StopRequested(ending.signal, path))
+            if ending.status == "failed":
+                raise shared(SolverError(ending.message))
+
+        outcome = obtain(path, digest, solve, anew=self._anew, comm=comm)
+        if outcome is None:
+            return Trial({}, f"another job is writing into {path}")
+        return Trial(on_root(comm, lambda: as_columns(read_rows(path / CURVE))), outcome.message)
