@@ -98,10 +98,11 @@ def _draw_ruler(axes: Axes, camera: Camera, box: Array, axis: int, gap: float) -
     starts = camera.project(box[box[:, axis] == low])
     start = starts[np.argmax(starts @ aside)] + gap * aside
     end = start + (high - low) * along
+    low, high = (0.0 if abs(x) < 1e-6 * (high - low) else x for x in (low, high))
     arrow = {"arrowstyle": "->", "color": "0.3", "shrinkA": 0, "shrinkB": 0}
     axes.annotate("", tuple(end), tuple(start), arrowprops=arrow)
     axes.annotate(
-        f"{AXES[axis]}: {low + 0.0:.4g} to {high + 0.0:.4g}",
+        f"{AXES[axis]}: {low:.4g} to {high:.4g}",
         tuple((start + end) / 2),
         tuple(5 * aside),
         textcoords="offset points",

@@ -80,7 +80,7 @@ def field_figure(
     patches = scene.patches(frame, name, scalar)
     scale = colour_scale(name, [patches.values], style.limits, is_difference=minus is not None)
     width, height = page_size(scene.camera, patches.corners)
-    figure = new_figure(width, height)
+    figure = new_figure(width, height, to_scale=True)
     axes = figure.add_subplot()
     paint(axes, scene, patches, scale)
     frame_axes(axes, scene.camera, patches.corners)

@@ -22,9 +22,12 @@ class _NotebookFigure(Figure):
         return png_bytes(self)
 
 
-def new_figure(width: float = 6.4, height: float = 4.4, *, dpi: float = 130) -> Figure:
-    """An empty figure; the sizes are in inches."""
-    figure = _NotebookFigure(figsize=(width, height), dpi=dpi, layout="constrained")
+def new_figure(
+    width: float = 6.4, height: float = 4.4, *, dpi: float = 130, to_scale: bool = False
+) -> Figure:
+    """An empty figure, in inches. `to_scale` suits axes with a fixed aspect."""
+    figure = _NotebookFigure(figsize=(width, height), dpi=dpi)
+    figure.set_layout_engine("compressed" if to_scale else "constrained")
     FigureCanvasAgg(figure)
     return figure
 

@@ -59,7 +59,9 @@ def paint(axes: Axes, scene: Scene, patches: Patches, scale: ScalarMappable) -> 
     seen = back_to_front(camera, patches.corners)
     corners, values = patches.corners[seen], patches.values[seen]
     # Painted first and a little too large, the patches leave an outline.
-    outline = PolyCollection(list(camera.project(corners)), color="0.15", lw=1.2, joinstyle="round")
+    outline = PolyCollection(
+        list(camera.project(corners)), color="0.15", lw=2.0, joinstyle="round", capstyle="round"
+    )
     if values.ndim == 2:
         corners, values = _refined(corners, values)
     field = PolyCollection(
@@ -75,6 +77,7 @@ def paint(axes: Axes, scene: Scene, patches: Patches, scale: ScalarMappable) -> 
     else:
         field.set_facecolor(shaded(camera, corners, scale.to_rgba(values)))  # type: ignore[arg-type]
     for collection in (outline, field):
+        collection.set_snap(False)
         collection.set_rasterized(True)  # or a PDF shows seams between the patches
         axes.add_collection(collection, autolim=False)
     if scene.style.cracks:

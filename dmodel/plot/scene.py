@@ -1,6 +1,5 @@
 """A specimen laid out for drawing: cut, mirrored and deformed as the options ask."""
 
-import math
 import re
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -30,13 +29,18 @@ class Style:
     limits: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.deformed, int | float) or not math.isfinite(self.deformed):
+        if not _are_numbers(self.deformed, ()):
             raise InputError(f"deformed: give a factor such as 10, not {self.deformed!r}")
         for key, pair in (("view", self.view), ("limits", self.limits)):
-            if pair is not None and not (np.shape(pair) == (2,) and np.isfinite(pair).all()):
+            if pair is not None and not _are_numbers(pair, (2,)):
                 raise InputError(f"{key}: give two finite numbers, not {pair!r}")
         if self.limits is not None and self.limits[0] >= self.limits[1]:
             raise InputError(f"limits: give the smaller number first, not {self.limits!r}")
+
+
+def _are_numbers(value: object, shape: tuple[int, ...]) -> bool:
+    array = np.asarray(value)
+    return array.shape == shape and array.dtype.kind in "biuf" and bool(np.isfinite(array).all())
 
 
 class Patches(NamedTuple):

@@ -125,7 +125,13 @@ def supports_figure(case: Case, mesh: Mesh) -> Figure:
             )  # fmt: skip
             entries += axes.plot([], [], marker=r"$\rightarrow$", markersize=10, **look)
         else:
-            entries += axes.plot(*page.T, marker=marker, markersize=6, fillstyle="none", **look)
+            entries += axes.plot(
+                *page.T,
+                marker=marker,
+                markersize=6 if camera.is_flat else 3.5,
+                fillstyle="none",
+                **look,
+            )
     frame_axes(axes, camera, in_space(mesh.points), margin=1.3 * _ARROW)
     figure.legend(handles=entries, loc="outside right center", fontsize="small")
     figure.suptitle(plain(f"{case.name}: {len(mesh.cells)} {mesh.cell_type} cells"))

@@ -1,7 +1,7 @@
 """The numbers behind a picture: one scalar at one step, at nodes or by cell."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -73,8 +73,8 @@ def sampled(scalar: Scalar, source: Mesh, target: Mesh) -> Array:
     parts, parents = linear_parts(source)
     grid = pyvista.UnstructuredGrid({source.shape.vtk_types[0]: parts}, in_space(source.points))
     wanted = in_space(target.points if scalar.is_nodal else cell_centres(target))
-    found, nearest = map(np.asarray, grid.find_closest_cell(wanted, return_closest_point=True))
-    found, nearest = found.reshape(-1), nearest.reshape(-1, 3)
+    closest: Any = grid.find_closest_cell(wanted, return_closest_point=True)
+    found, nearest = np.reshape(closest[0], -1), np.reshape(closest[1], (-1, 3))
     corners = in_space(source.points)[parts[found]]
     if scalar.is_nodal:
         grid.point_data["values"] = scalar.values

@@ -1,21 +1,24 @@
 """Progress on a terminal."""
 
+import sys
 from typing import Self
 
 import rich.progress
 
-from dmodel.progress.lines import SETTING_UP, Progress
+from dmodel.progress.lines import SETTING_UP, Progress, say
 from dmodel.results.curve import Row
 
 
 class Bar(Progress):
     def __init__(self, duration: float) -> None:
         self._bar = rich.progress.Progress(
-            rich.progress.BarColumn(bar_width=16),
+            rich.progress.BarColumn(bar_width=12),
             rich.progress.TaskProgressColumn(),
             rich.progress.TextColumn("{task.description}", markup=False),
             rich.progress.TimeElapsedColumn(),
             refresh_per_second=4,
+            transient=True,  # the run's last words replace it
+            redirect_stderr=sys.stderr.isatty(),
         )
         self._task = self._bar.add_task(SETTING_UP, total=duration)
 
@@ -27,9 +30,15 @@ class Bar(Progress):
         self._bar.stop()
 
     def message(self, text: str) -> None:
+        if text.startswith("warning") and not sys.stderr.isatty():
+            say(text)
+            return
         self._bar.console.print(text, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
     def step(self, rows: list[Row]) -> None:
         row = rows[-1]
-        text = f"load {row['displacement']:<8.4g} force {row['force']:<9.5g} damage {row['max_damage']:.3f}"
+        text = (
+            f"displacement {row['displacement']:<7.4g} force {row['force']:<7.5g} "
+            f"damage {row['max_damage']:.3f}"
+        )
         self._bar.update(self._task, completed=row["time"], description=text)

@@ -29,7 +29,8 @@ class Progress:
     def finish(self, summary: Mapping[str, Any], folder: Path) -> None:
         half = summary["displacement_at_half_peak"]
         self.message(
-            f"{summary['message']} ({summary['steps']} steps, {summary['seconds']['total']:.1f} s)\n"
+            f"{summary['message']} "
+            f"({summary['steps']} steps, {summary['seconds']['total']:.1f} s)\n"
             f"peak force {summary['peak_force']:.6g} at displacement "
             f"{summary['displacement_at_peak']:.6g}"
             + ("" if half is None else f", half of it at {half:.6g}")
