@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -9,9 +10,10 @@ from typing import Any, NamedTuple
 
 import jinja2
 
+from dmodel.errors import InputError
 from dmodel.results.curve import read_rows
 from dmodel.results.folder import CURVE
-from dmodel.results.stored import StoredResult
+from dmodel.results.stored import StoredResult, stored_step
 from dmodel.studies import table
 from dmodel.studies.definition import shown
 from dmodel.studies.planning import PlannedRun, Study
@@ -33,10 +35,26 @@ def _curves(runs: list[PlannedRun], x: str) -> Any:
     return curve_figure([StoredResult(r.folder) for r in begun], [r.label for r in begun], x=x)
 
 
-def _field(run: PlannedRun, name: str, title: str) -> Any:
-    from dmodel.plot.fields import field_figure
+def _common_limits(runs: list[PlannedRun], name: str) -> tuple[float, float] | None:
+    """One colour scale for all runs, or colours could not be compared."""
+    with suppress(Exception):  # whatever is wrong will be told when the pictures are drawn
+        from dmodel.plot.paint import colour_scale
 
-    return field_figure(StoredResult(run.folder), name, -1, title=title)
+        values = []
+        for run in runs:
+            with suppress(InputError):
+                values.append(StoredResult(run.folder).field(name))
+        return colour_scale(name, values).get_clim()
+    return None
+
+
+def _field(run: PlannedRun, name: str, title: str, limits: tuple[float, float] | None) -> Any:
+    from dmodel.plot.fields import field_figure, step_caption
+    from dmodel.plot.scene import Style
+
+    result = StoredResult(run.folder)
+    caption = step_caption(result, stored_step(result, -1))
+    return field_figure(result, name, -1, title=f"{title}\n{caption}", style=Style(limits=limits))
 
 
 def _picture(caption: str, draw: Callable[[], Any], say: Callable[[str], None]) -> Picture:
@@ -51,7 +69,7 @@ def _picture(caption: str, draw: Callable[[], Any], say: Callable[[str], None]) 
 
 def _columns(count: int) -> int:
     """Full rows where possible, so that a sweep's last key tends to run along them."""
-    return next((n for n in (3, 4, 2) if count % n == 0), 3)
+    return next((n for n in (3, 2) if count % n == 0), 3)
 
 
 def report_html(
@@ -61,9 +79,10 @@ def report_html(
         run.label + ("" if outcome.status == "finished" else f" ({outcome.status})")
         for run, outcome in zip(study.runs, outcomes, strict=True)
     ]
+    limits = {name: _common_limits(study.runs, name) for name in study.report.fields}
     fields = {
         name: [
-            _picture(f"{name} of {title}", partial(_field, run, name, title), say)
+            _picture(f"{name} of {title}", partial(_field, run, name, title, limits[name]), say)
             for run, title in zip(study.runs, titles, strict=True)
         ]
         for name in study.report.fields

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares
 
+from dmodel.case import Case
 from dmodel.errors import InputError, SolverError
 from dmodel.studies.calibration import uncertainty
 from dmodel.studies.calibration.findings import Findings
@@ -44,12 +45,12 @@ class Objective:
     def values(self, scaled: Array) -> dict[str, float]:
         return {u.key: u.value(z) for u, z in zip(self.unknowns, scaled, strict=True)}
 
-    def trial(self, scaled: Array) -> Trial:
-        return self._trials({**self.values(scaled), "loading.stop_below": None})
+    def trial(self, scaled: Array, **settings: Any) -> Trial:
+        return self._trials({**self.values(scaled), "loading.stop_below": None, **settings})
 
-    def misfits(self, scaled: Array) -> Array:
+    def misfits(self, scaled: Array, **settings: Any) -> Array:
         """NaN, from which SciPy retreats, if the run fails short of the last measured point."""
-        curve, failure = self.trial(scaled)
+        curve, failure = self.trial(scaled, **settings)
         if failure and not (curve and covers(self.measured, curve[self.x])):
             return np.full(len(self.measured), np.nan)
         return misfits(self.measured, curve[self.x], curve["force"])
@@ -96,7 +97,17 @@ def _require_usable_start(objective: Objective, start: Array, source: str) -> No
         )
 
 
-def fit_curve(objective: Objective, source: str, say: Callable[[str], None]) -> Findings:
+def halved_steps(case: Case) -> dict[str, Any]:
+    """Adaptive steps shrink with the square root of the tolerance."""
+    if case.loading.steps:
+        return {"loading.steps": min(2 * case.loading.steps, 1_000_000)}
+    return {"solver.tolerance": max(case.solver.tolerance / 4, 1e-7)}
+
+
+def fit_curve(
+    objective: Objective, finer: Mapping[str, Any], source: str, say: Callable[[str], None]
+) -> Findings:
+    """`finer` are the settings that halve the steps."""
     unknowns, rows, noise = objective.unknowns, len(objective.measured), objective.noise
     inset = np.minimum(0.05, (objective.high - objective.low) / 4)  # SciPy crawls off a bound
     start = np.clip(1.0, objective.low + inset, objective.high - inset)
@@ -118,11 +129,15 @@ def fit_curve(objective: Objective, source: str, say: Callable[[str], None]) -> 
     )  # fmt: skip
     left, slopes = solution.fun[:rows], solution.jac[:rows]
     covariances = uncertainty.covariance(slopes, left, noise)
+    change = objective.misfits(solution.x, **finer) - left
+    biases = uncertainty.step_biases(slopes, np.nan_to_num(change))
     estimates = {
-        unknown.key: uncertainty.estimate(k, unknowns, solution.x, slopes, covariances)
+        unknown.key: uncertainty.estimate(k, unknowns, solution.x, slopes, covariances, biases)
         for k, unknown in enumerate(unknowns)
     }
     notes = []
+    if not np.isfinite(change).all():
+        notes.append("a run with shorter steps failed, so the errors leave out that of the steps")
     if not solution.success:
         notes.append(f"the fit has not settled in {MOST_ITERATIONS} steps; go on from its case")
     if uncertainty.persistence(left) > uncertainty.SYSTEMATIC and _rms(left) > 3 * noise:

@@ -18,7 +18,7 @@ from dmodel.simulation.plan import Plan, make_plan
 from dmodel.simulation.stopping import stop_requests
 from dmodel.studies.calibration import outputs
 from dmodel.studies.calibration.findings import describe
-from dmodel.studies.calibration.fit import Objective, fit_curve
+from dmodel.studies.calibration.fit import Objective, fit_curve, halved_steps
 from dmodel.studies.calibration.misfit import Array, read_measured
 from dmodel.studies.calibration.peak import fit_peak
 from dmodel.studies.calibration.trials import Trials
@@ -88,7 +88,7 @@ def calibrate_to_end(
                 else:
                     noise = loaded.solver.tolerance
                     objective = Objective(unknowns, measured, goal.x, noise, trials)
-                    findings = fit_curve(objective, str(goal.curve), say)
+                    findings = fit_curve(objective, halved_steps(loaded), str(goal.curve), say)
         except StopRequested as stop:
             say("interrupted; the trials so far are kept for when the command is repeated")
             raise shared(stop) from None

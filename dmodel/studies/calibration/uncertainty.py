@@ -9,6 +9,7 @@ from dmodel.studies.calibration.unknowns import Unknown
 STRONG_CORRELATION = 0.95
 LARGE_ERROR = 0.25  # of the value, or of the range where that includes zero
 AT_BOUND = 0.01  # on the same terms
+NOTABLE_BIAS = 0.02  # on the same terms
 SYSTEMATIC = 0.6  # the correlation of neighbouring misfits
 
 
@@ -32,12 +33,29 @@ def correlation(covariances: Array) -> Array:
     return covariances / np.outer(errors, errors)
 
 
+def step_biases(jacobian: Array, change: Array) -> Array:
+    """How far the fit would move with vanishing steps, from the misfits' change at half of them.
+
+    The error of the steps does not average out over the points, and between correlated
+    values it can far exceed that of the noise. It is of first order, so half of it has shown.
+    """
+    return -2 * np.linalg.lstsq(jacobian, change)[0]
+
+
 def estimate(
-    k: int, unknowns: list[Unknown], scaled: Array, jacobian: Array, covariances: Array
+    k: int,
+    unknowns: list[Unknown],
+    scaled: Array,
+    jacobian: Array,
+    covariances: Array,
+    biases: Array,
 ) -> Estimate:
-    unknown, error = unknowns[k], float(np.sqrt(covariances[k, k]))
+    unknown, scatter, bias = unknowns[k], np.sqrt(covariances[k, k]), biases[k]
+    error = float(np.hypot(scatter, bias))
     value, bounds = float(f"{unknown.value(scaled[k]):.7g}"), (unknown.low, unknown.high)
     if not jacobian[:, k].any():
+        if abs(scaled[k] - 1) < 0.1:  # it has only been moved off a bound
+            value = unknown.start
         return Estimate(value, unknown.start, bounds, None, ["the curve does not respond to it"])
     doubts = [
         f"it is at its bound {bound:g}"
@@ -49,6 +67,11 @@ def estimate(
         for other, r in zip(unknowns, correlation(covariances)[k], strict=True)
         if other is not unknown and abs(r) > STRONG_CORRELATION
     ]
+    if abs(bias) > max(2 * scatter, NOTABLE_BIAS):
+        doubts.append(
+            f"shorter load steps would move it by about {bias * unknown.slope(scaled[k]):+.2g} "
+            "(lower solver.tolerance, or raise loading.steps)"
+        )
     if error > LARGE_ERROR:
         doubts.append(f"its standard error is over {LARGE_ERROR:.0%} of its size")
     return Estimate(value, unknown.start, bounds, error * unknown.slope(scaled[k]), doubts)
