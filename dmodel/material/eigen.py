@@ -1,4 +1,4 @@
-"""Principal values and axes, by Jacobi rotations, which stay accurate at repeated values.
+"""Principal values and axes, in closed form and accurate at repeated values.
 
 Axes are (cos, sin) of the turn about z for a plane tensor, and three unit vectors otherwise.
 """
@@ -7,7 +7,7 @@ import math
 from typing import Any
 
 from dmodel.material.jit import compiled, compiled_once
-from dmodel.material.tensors import Plane, Solid, Tensor
+from dmodel.material.tensors import Plane, Solid, Tensor, ddot, dev, diagonal, identity
 
 type Axes = Any
 type Vector = tuple[float, float, float]
@@ -26,30 +26,82 @@ def _rotation(aa: float, bb: float, ab: float) -> tuple[float, float, float, flo
 
 
 @compiled
-def _turn(a: Vector, b: Vector, c: float, s: float) -> tuple[Vector, Vector]:
-    return (
-        (c * a[0] + s * b[0], c * a[1] + s * b[1], c * a[2] + s * b[2]),
-        (c * b[0] - s * a[0], c * b[1] - s * a[1], c * b[2] - s * a[2]),
+def dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@compiled
+def _apply(A: Tensor, n: Vector) -> Vector:
+    return dot((A.xx, A.xy, A.xz), n), dot((A.xy, A.yy, A.yz), n), dot((A.xz, A.yz, A.zz), n)
+
+
+@compiled
+def _cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@compiled
+def _combine(c: float, a: Vector, s: float, b: Vector) -> Vector:
+    return c * a[0] + s * b[0], c * a[1] + s * b[1], c * a[2] + s * b[2]
+
+
+@compiled
+def _outermost_value(S: Tensor, size: float) -> float:
+    """The eigenvalue of largest magnitude of a deviator, which is always a simple one.
+
+    With size^2 = S : S / 6, it is +-size x, where x^3 - 3 x = |det S| / size^3.
+    """
+    determinant = dot((S.xx, S.xy, S.xz), _cross((S.xy, S.yy, S.yz), (S.xz, S.yz, S.zz)))
+    r = abs(determinant) / (size * size * size)
+    x = 1.7321 + r * (0.1653 + r * (-0.0203 + r * 0.0023))  # within 2e-4, for Newton's method
+    for _ in range(2):
+        x = (2.0 * x * x * x + r) / (3.0 * (x * x - 1.0))
+    return math.copysign(size * x, determinant)
+
+
+@compiled
+def _null_direction(M: Tensor) -> Vector:
+    """The unit vector that a tensor of rank two maps to zero."""
+    x, y, z = (M.xx, M.xy, M.xz), (M.xy, M.yy, M.yz), (M.xz, M.yz, M.zz)
+    n, second, third = _cross(y, z), _cross(z, x), _cross(x, y)
+    if max(second[1], third[2]) > n[0]:  # all three are parallel; take the longest
+        n = second if second[1] > third[2] else third
+    return _combine(1.0 / math.sqrt(dot(n, n)), n, 0.0, n)
+
+
+@compiled
+def _across(n: Vector) -> tuple[Vector, Vector]:
+    """Two unit vectors at right angles to n and to each other."""
+    sign = math.copysign(1.0, n[2])
+    k = -1.0 / (sign + n[2])
+    mixed = k * n[0] * n[1]
+    return (1.0 + sign * k * n[0] * n[0], sign * mixed, -sign * n[0]), (
+        mixed,
+        sign + k * n[1] * n[1],
+        -n[1],
     )
 
 
+@compiled
+def unturned(like: Tensor) -> Axes:
+    if len(like) == 4:
+        return 1.0, 0.0
+    return (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
+
+
 @compiled_once
-def _jacobi(A: Tensor) -> tuple[Tensor, Axes]:
-    xx, yy, zz, xy, xz, yz = A
-    n1, n2, n3 = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
-    for _ in range(12):
-        if abs(xy) + abs(xz) + abs(yz) <= 1e-16 * (abs(xx) + abs(yy) + abs(zz)):
-            break
-        xx, yy, c, s = _rotation(xx, yy, xy)
-        xz, yz = c * xz + s * yz, c * yz - s * xz
-        n1, n2 = _turn(n1, n2, c, s)
-        xx, zz, c, s = _rotation(xx, zz, xz)
-        xy, yz = s * yz, c * yz
-        n1, n3 = _turn(n1, n3, c, s)
-        yy, zz, c, s = _rotation(yy, zz, yz)
-        xy, xz, yz = c * xy, -s * xy, 0.0
-        n2, n3 = _turn(n2, n3, c, s)
-    return Solid(xx, yy, zz, 0.0, 0.0, 0.0), (n1, n2, n3)
+def _principal_in_space(A: Tensor) -> tuple[Tensor, Axes]:
+    """Split off the best separated axis. What is left is a plane problem."""
+    S = dev(dev(A))  # twice, since round-off leaves a trace if A is nearly spherical
+    size = math.sqrt(ddot(S, S) / 6.0)
+    if size < 1e-70:  # its fourth power would underflow
+        return diagonal(A.xx, A.yy, A.zz, A), unturned(A)
+    n = _null_direction(S - _outermost_value(S, size) * identity(S))
+    a, b = _across(n)
+    Aa = _apply(A, a)
+    first, second, c, s = _rotation(dot(a, Aa), dot(b, _apply(A, b)), dot(b, Aa))
+    values = diagonal(first, second, dot(n, _apply(A, n)), A)
+    return values, (_combine(c, a, s, b), _combine(c, b, -s, a), n)
 
 
 @compiled
@@ -58,17 +110,7 @@ def principal(A: Tensor) -> tuple[Tensor, Axes]:
     if len(A) == 4:
         xx, yy, cos, sin = _rotation(A.xx, A.yy, A.xy)
         return Plane(xx, yy, A.zz, 0.0), (cos, sin)
-    return _jacobi(A)
-
-
-@compiled
-def dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@compiled
-def _apply(A: Tensor, n: Vector) -> Vector:
-    return dot((A.xx, A.xy, A.xz), n), dot((A.xy, A.yy, A.yz), n), dot((A.xz, A.yz, A.zz), n)
+    return _principal_in_space(A)
 
 
 @compiled

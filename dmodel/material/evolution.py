@@ -14,15 +14,18 @@ import math
 from typing import Any, NamedTuple
 
 from dmodel.material import elasticity, hardening
-from dmodel.material.eigen import Axes, from_axes, principal, to_axes
-from dmodel.material.jit import compiled, compiled_once
+from dmodel.material.eigen import Axes, from_axes, principal, to_axes, unturned
+from dmodel.material.jit import compiled
 from dmodel.material.micromorphic import Coupling, evaluate_tuple, penalty_force
 from dmodel.material.parameters import Parameters
 from dmodel.material.spectral import at_each_pair, at_each_value, second_differences
 from dmodel.material.tensors import (
     Tensor,
     ddot,
+    diagonal,
     entrywise,
+    identity,
+    is_positive_definite,
     pair_products,
     product_sum,
     weighted_product,
@@ -69,19 +72,39 @@ class Iterate(NamedTuple):
     flow_residual: Tensor
 
 
-@compiled_once
+@compiled
+def _driving_force(D: Tensor, f: elasticity.Degradation, step: Step) -> Tensor:
+    """Y + Y_h. Also leaves d(D) and its derivatives in `step.coupling`."""
+    evaluate_tuple(D, step.coupling)
+    return elasticity.release_rate(step.eta, f, step.p) - penalty_force(step.coupling, D)
+
+
+@compiled
+def is_surely_elastic(step: Step) -> bool:
+    """The early exit: an upper bound of tau at the committed state, with no eigenvalues."""
+    D, p = step.D_n, step.p
+    Y = _driving_force(D, elasticity.degradation(D, p), step)
+    off_diagonal = D - diagonal(D.xx, D.yy, D.zz, D)
+    least = min(D.xx, D.yy, D.zz) - math.sqrt(ddot(off_diagonal, off_diagonal))  # of D's values
+    slack = hardening.RAMP_WIDTH * p.Y0 - min(hardening.back_force(least, p), 0.0)
+    bound = hardening.distortion(least, p) * (math.sqrt(3.0 * ddot(Y, Y)) + 3.0 * slack)
+    return bound < hardening.threshold(step.xi_n, p)[0]
+
+
+@compiled
 def evaluate(D: Tensor, dgamma: float, step: Step) -> Iterate:
-    """Also leaves d(D) and its derivatives in `step.coupling`."""
     p = step.p
     D_values, D_axes = principal(D)
     f = elasticity.degradation(D, p)
-    evaluate_tuple(D, step.coupling)
-    Y_e = elasticity.release_rate(step.eta, f, p)
-    Y = to_axes(Y_e - penalty_force(step.coupling, D), D_axes) - _back_force(D_values, p)
+    Y = to_axes(_driving_force(D, f, step), D_axes) - _back_force(D_values, p)
 
     width = hardening.RAMP_WIDTH * p.Y0
-    Y_values, Y_axes = principal(Y)
-    Y_plus = from_axes(_ramp(Y_values, width), Y_axes)
+    if is_positive_definite(Y - width * identity(Y)):
+        # The ramp changes nothing here, so any axes serve as well as the principal ones.
+        Y_values, Y_axes, Y_plus = diagonal(Y.xx, Y.yy, Y.zz, Y), unturned(Y), Y
+    else:
+        Y_values, Y_axes = principal(Y)
+        Y_plus = from_axes(_ramp(Y_values, width), Y_axes)
     B = _distortion(D_values, p)
     BYB = entrywise(pair_products(B), Y_plus)
     tau = math.sqrt(3.0 * ddot(Y_plus, BYB))

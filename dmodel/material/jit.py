@@ -27,7 +27,7 @@ def compiled[F: Callable[..., Any]](function: F) -> F:
 
 def compiled_once[F: Callable[..., Any]](function: F) -> F:
     """The same for a large function, of which the callers share one copy."""
-    return register_jitable(**OPTIONS)(function)
+    return register_jitable(forceinline=False, **OPTIONS)(function)
 
 
 def _source_digest() -> str:

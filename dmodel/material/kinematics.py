@@ -6,7 +6,16 @@ from typing import NamedTuple
 from dmodel.material.eigen import Axes, from_axes, principal, to_axes
 from dmodel.material.jit import compiled
 from dmodel.material.spectral import at_each_pair, at_each_value, second_differences
-from dmodel.material.tensors import Array, Plane, Tensor, entrywise, load, store, weighted_product
+from dmodel.material.tensors import (
+    Array,
+    Plane,
+    Tensor,
+    entrywise,
+    load,
+    store,
+    unit,
+    weighted_product,
+)
 
 
 class Strain(NamedTuple):
@@ -71,8 +80,11 @@ def working_components(like: Tensor) -> int:
 
 
 @compiled
-def component_of_column(j: int, like: Tensor) -> int:
-    return 3 if len(like) == 4 and j == 2 else j
+def unit_strain(j: int, like: Tensor) -> Tensor:
+    """The derivative of E by the j-th entry of a row; zero for the entries after E."""
+    if len(like) == 4:
+        return Plane(1.0 * (j == 0), 1.0 * (j == 1), 0.0, 1.0 * (j == 2))
+    return unit(j, like)
 
 
 @compiled

@@ -1,7 +1,6 @@
 """The local solver for (D, dgamma): damped Newton, and a slow, safe march when that fails."""
 
 import math
-from typing import NamedTuple
 
 from dmodel.material import dense, elasticity
 from dmodel.material.evolution import (
@@ -14,45 +13,43 @@ from dmodel.material.evolution import (
 )
 from dmodel.material.jit import compiled, compiled_once
 from dmodel.material.micromorphic import penalty_force_by_damage
-from dmodel.material.tensors import Array, Tensor, ddot, load, store, unit
+from dmodel.material.tensors import Tensor, ddot, load, store, unit, zero
+from dmodel.material.workspace import LANES, Workspace
 
 TOLERANCE = 1e-10  # on the flow rule, and on the criterion relative to its threshold
 ROUND_OFF = 1e-14  # a Newton step this small cannot improve D any more
+MOST_ITERATIONS = 30
 
 
-class Workspace(NamedTuple):
-    """Scratch arrays, shared by all points."""
-
-    matrix: Array
-    pivots: Array
-    vector: Array
-
-
-@compiled_once
+@compiled
 def factorise_jacobian(x: Iterate, step: Step, work: Workspace, dgamma_fixed: bool) -> None:
     """Of the flow rule and the criterion, or with `dgamma = const` in place of the criterion."""
     n, slopes = len(x.D), slopes_at(x, step.p)
+    weight = 0.0 if dgamma_fixed else 1.0 / x.r
     for k in range(n):
+        store(penalty_force_by_damage(k, step.coupling, x.D), work.columns[:, k])
+    for k in range(4 if n == 4 else LANES):
         dD = unit(k, x.D)
         dY_e = elasticity.release_rate_by_damage(step.eta, dD, x.f, step.p)
-        dY = dY_e - penalty_force_by_damage(k, step.coupling, dD)
-        d_flow_rule, d_criterion = residual_change(x, slopes, dD, dY)
+        d_flow_rule, d_criterion = residual_change(
+            x, slopes, dD, dY_e - load(work.columns[:, k], dD)
+        )
         store(d_flow_rule, work.matrix[:, k])
-        work.matrix[n, k] = 0.0 if dgamma_fixed else d_criterion / x.r
+        work.matrix[n, k] = weight * d_criterion
     d_flow_rule, d_criterion = residual_by_dgamma(x)
     store(d_flow_rule, work.matrix[:, n])
-    work.matrix[n, n] = 1.0 if dgamma_fixed else d_criterion / x.r
+    work.matrix[n, n] = 1.0 if dgamma_fixed else weight * d_criterion
     dense.factorise(work.matrix, work.pivots, n + 1)
 
 
 @compiled
-def correction(flow_rule: Tensor, criterion: float, work: Workspace) -> tuple[Tensor, float]:
+def _correction(flow_rule: Tensor, criterion: float, work: Workspace) -> tuple[Tensor, float]:
     """The (dD, d dgamma) that cancels these residuals to first order."""
     n = len(flow_rule)
-    store(-1.0 * flow_rule, work.vector)
-    work.vector[n] = -criterion
-    dense.solve(work.matrix, work.pivots, work.vector, n + 1)
-    return load(work.vector, flow_rule), work.vector[n]
+    store(-1.0 * flow_rule, work.columns[:, 0])
+    work.columns[n, 0] = -criterion
+    dense.solve(work.matrix, work.pivots, work.columns, n + 1, 1)
+    return load(work.columns[:, 0], flow_rule), work.columns[n, 0]
 
 
 @compiled
@@ -72,38 +69,37 @@ def _error(x: Iterate, dgamma_fixed: bool) -> float:
 def _newton(
     D: Tensor, dgamma: float, step: Step, work: Workspace, dgamma_fixed: bool
 ) -> tuple[Iterate, bool]:
-    x = evaluate(D, dgamma, step)
-    error = _error(x, dgamma_fixed)
-    previous_error = error
-    for _ in range(30):
-        if error <= TOLERANCE or error == math.inf:
-            break
-        factorise_jacobian(x, step, work, dgamma_fixed)
-        dD, d_dgamma = correction(x.flow_residual, _criterion(x, dgamma_fixed), work)
-        if ddot(dD, dD) + d_dgamma**2 <= ROUND_OFF**2:
+    dD, d_dgamma, length = zero(D), 0.0, 1.0
+    last_error, allowed, iterations = 0.0, math.inf, 0
+    while True:
+        x = evaluate(D + length * dD, max(dgamma + length * d_dgamma, 0.1 * dgamma), step)
+        error = _error(x, dgamma_fixed)
+        if error <= TOLERANCE:
             return x, True
-        # The error may rise for one iteration: the stiff penalty makes the valley narrow.
-        D, dgamma, allowed = x.D, x.dgamma, max(error, previous_error)
-        previous_error, length = error, 1.0
-        while True:
-            x = evaluate(D + length * dD, max(dgamma + length * d_dgamma, 0.1 * dgamma), step)
-            error = _error(x, dgamma_fixed)
-            if error < allowed:
-                break
+        if error >= allowed:
             length *= 0.5
-            if length < 1e-3:
+            if length < 1e-3 or iterations == 0:
                 return x, False
-    return x, error <= TOLERANCE
+            continue
+        if error * error > 0.1 * TOLERANCE * last_error:  # else the old factors will finish
+            factorise_jacobian(x, step, work, dgamma_fixed)
+        dD, d_dgamma = _correction(x.flow_residual, _criterion(x, dgamma_fixed), work)
+        settled = ddot(dD, dD) + d_dgamma**2 <= ROUND_OFF**2
+        if settled or iterations == MOST_ITERATIONS:
+            return x, settled
+        # The error may rise for one iteration: the stiff penalty makes the valley narrow.
+        allowed, last_error = max(error, last_error), error
+        D, dgamma, length, iterations = x.D, x.dgamma, 1.0, iterations + 1
 
 
-@compiled
-def _march(trial: Iterate, step: Step, work: Workspace) -> tuple[Iterate, bool]:
+@compiled_once
+def _march(step: Step, work: Workspace) -> tuple[Iterate, bool]:
     """Raise dgamma from zero, solving the flow rule alone, and close in on the first root."""
-    below, stride = trial, 1e-5
+    D, dgamma, stride = step.D_n, 0.0, 1e-5
     for _ in range(200):
-        x, converged = _newton(below.D, below.dgamma + stride, step, work, True)
+        x, converged = _newton(D, dgamma + stride, step, work, True)
         if converged and x.tau > x.r:
-            below, stride = x, 2.0 * stride
+            D, dgamma, stride = x.D, x.dgamma, 2.0 * stride
             continue
         if converged:
             x, converged = _newton(x.D, x.dgamma, step, work, False)
@@ -112,19 +108,16 @@ def _march(trial: Iterate, step: Step, work: Workspace) -> tuple[Iterate, bool]:
         stride *= 0.25
         if stride < ROUND_OFF:
             break
-    return trial, False
+    return x, False
 
 
 @compiled
 def solve_point(
-    trial: Iterate, D_guess: Tensor, dgamma_guess: float, step: Step, work: Workspace
+    D_guess: Tensor, dgamma_guess: float, step: Step, work: Workspace
 ) -> tuple[Iterate, bool]:
-    """Solve a point whose trial state lies outside the damage surface."""
-    if dgamma_guess > 0.0:
-        x, converged = _newton(D_guess, dgamma_guess, step, work, False)
-        if converged:
-            return x, True
-    x, converged = _newton(trial.D, 0.0, step, work, False)
-    if converged:
-        return x, True
-    return _march(trial, step, work)
+    """Solve a point whose committed state lies outside the damage surface."""
+    warm = dgamma_guess > 0.0
+    x, converged = _newton(D_guess if warm else step.D_n, max(dgamma_guess, 0.0), step, work, False)
+    if not converged and warm:
+        x, converged = _newton(step.D_n, 0.0, step, work, False)
+    return (x, True) if converged else _march(step, work)

@@ -3,6 +3,7 @@
 from dmodel.material import elasticity, hardening, kinematics
 from dmodel.material.eigen import principal
 from dmodel.material.jit import kernel
+from dmodel.material.parameters import load_parameters
 from dmodel.material.spectral import at_each_value
 from dmodel.material.tensors import Array, Solid, Tensor, as_solid, load, store, trace
 
@@ -15,7 +16,11 @@ def observe_points(
 ) -> None:
     """Rows of S (six components), psi_e + psi_h + psi_d, and the largest eigenvalue of D."""
     for i in range(len(strains)):
-        p, D, xi = parameters[region[i]], load(states[i], like), states[i, len(like)]
+        p, D, xi = (
+            load_parameters(parameters[region[i]]),
+            load(states[i], like),
+            states[i, len(like)],
+        )
         strain = kinematics.logarithmic_strain(kinematics.load_strain(strains[i], like))
         f = elasticity.degradation(D, p)
         S = kinematics.through_logarithm(elasticity.alpha(strain.eta, D, f, p), strain)

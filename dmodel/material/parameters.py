@@ -1,6 +1,8 @@
 """The material parameters, under the paper's symbols."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from dmodel.material.jit import compiled
 
 
 class Parameters(NamedTuple):
@@ -17,3 +19,11 @@ class Parameters(NamedTuple):
     n_h: float  # its exponent,
     a_h: float  # and the damage from which it goes on along its tangent
     eta_v: float  # viscosity
+
+
+@compiled
+def load_parameters(r: Any) -> Parameters:
+    """From a record of an array to values, which the compiler may keep in registers."""
+    return Parameters(
+        r.mu, r.K, r.theta, r.e_d, r.Y0, r.c_d, r.H_d, r.r_d, r.s_d, r.K_h, r.n_h, r.a_h, r.eta_v
+    )

@@ -13,12 +13,12 @@ import numpy as np
 
 from dmodel.cache import exclusive_cache
 from dmodel.material.micromorphic import HESSIAN
-from dmodel.material.newton import Workspace
 from dmodel.material.observe import decompose, observe_points
 from dmodel.material.parameters import Parameters
 from dmodel.material.tensors import Array, Plane, Solid
 from dmodel.material.tuple_code import compile_tuple
 from dmodel.material.update import update_points
+from dmodel.material.workspace import new_workspace
 
 
 class PointFailure(ArithmeticError):
@@ -56,7 +56,7 @@ class Material:
         self.strain_size = self.stress_size + len(self.H)
         self.state_size = n + 1
         self._table = np.zeros((len(self.H), HESSIAN + n, n))
-        self._work = Workspace(np.zeros((n + 1, n + 1)), np.zeros(n + 1, int), np.zeros(n + 1))
+        self._work = new_workspace()
         self._compile()
 
     def _compile(self) -> None:

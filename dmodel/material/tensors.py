@@ -9,7 +9,6 @@ from collections import namedtuple
 from collections.abc import Callable
 from typing import Any
 
-from numba import types
 from numba.extending import overload
 from numpy.typing import NDArray
 
@@ -39,10 +38,11 @@ def _scale(A: float, B: Tensor) -> Tensor:
 
 
 def _define(symbol: Callable[..., Any], function: Callable[..., Any]) -> None:
-    @overload(symbol, jit_options={**OPTIONS, "forceinline": True}, strict=False)
+    options: Any = {**OPTIONS, "forceinline": True}
+
+    @overload(symbol, jit_options=options, strict=False)
     def select(A: Any, B: Any) -> Callable[..., Any] | None:
-        is_tensor = isinstance(B, types.BaseNamedTuple) and B.instance_class in (Plane, Solid)
-        return function if is_tensor else None
+        return function if getattr(B, "instance_class", None) in (Plane, Solid) else None
 
 
 _define(operator.add, _add)
@@ -86,8 +86,9 @@ def load(row: Array, like: Tensor) -> Tensor:
 
 @compiled
 def store(A: Tensor, row: Array) -> None:
-    for k in range(len(A)):
-        row[k] = A[k]
+    row[0], row[1], row[2], row[3] = A.xx, A.yy, A.zz, A.xy
+    if len(A) == 6:
+        row[4], row[5] = A.xz, A.yz
 
 
 @compiled
@@ -114,6 +115,16 @@ def ddot(A: Tensor, B: Tensor) -> float:
     if len(A) == 4:
         return in_plane
     return in_plane + 2.0 * (A.xz * B.xz + A.yz * B.yz)
+
+
+@compiled
+def is_positive_definite(A: Tensor) -> bool:
+    """By Sylvester's criterion."""
+    minor = A.xx * A.yy - A.xy * A.xy
+    if len(A) == 4:
+        return min(A.xx, minor, A.zz) > 0.0
+    border = A.xx * A.yz * A.yz + A.yy * A.xz * A.xz - 2.0 * A.xy * A.xz * A.yz
+    return min(A.xx, minor, minor * A.zz - border) > 0.0
 
 
 @compiled

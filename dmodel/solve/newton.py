@@ -28,8 +28,8 @@ class Accuracy(NamedTuple):
 
 def _is_diverging(errors: list[float]) -> bool:
     """Points that switch between loading and unloading raise the residual for a while only."""
-    exploded = len(errors) > 2 and errors[-1] > 3.0 * errors[0]
-    return exploded or (len(errors) > 4 and min(errors[-3:]) > min(errors[:-3]))
+    exploded = len(errors) > 2 and errors[-1] > 30.0 * errors[0]
+    return exploded or (len(errors) > 5 and min(errors[-4:]) > min(errors[:-4]))
 
 
 class Newton:

@@ -5,25 +5,25 @@ backward Euler. It grows with the square of the stride; `error` is 1 at the tole
 """
 
 import math
-import os
 
 from dmodel.solve.newton import Accuracy
 
 # The allowed distances, as multiples of `solver.tolerance`. A curve through points that
 # are off their prediction by e misses the true one by about e / 8. D is less critical: it
 # is off most at the crack front, where points soon end at D = I whatever their path.
-FORCE_DISTANCE = float(os.environ.get("TF", 15))
-DAMAGE_DISTANCE = float(os.environ.get("TD", 100))
+FORCE_DISTANCE = 15.0
+DAMAGE_DISTANCE = 100.0
 REJECTED_ERROR = 4.0
 MOST_GROWTH = 2.5
 AFTER_FAILURE = 0.3
+EASY_ITERATIONS = 7  # a step that needed more is not followed by a longer one
 
 
 def accuracy_for(tolerance: float, equal_steps: bool) -> Accuracy:
     """Equal steps serve comparisons, so their results must not depend on ranks or restarts."""
     if equal_steps:
         return Accuracy(newton=1e-9, linear=1e-7)
-    return Accuracy(newton=0.1 * min(tolerance, 1e-3), linear=float(os.environ.get("RTOL", 0.03)))
+    return Accuracy(newton=0.1 * min(tolerance, 1e-3), linear=0.03)
 
 
 def step_error(force_distance: float, damage_distance: float, tolerance: float) -> float:
@@ -42,7 +42,7 @@ def growth_after_success(
     """Gustafsson's predictive rule: where strides keep shrinking, shrink ahead of the error."""
     trend = min(1.0, last_growth * math.sqrt(max(last_error, 0.01) / error))
     newton_limit = (
-        1.2 if was_cut else max(float(os.environ.get("ITS", 7)) / max(iterations, 1), 0.8)
+        1.2 if was_cut else max(EASY_ITERATIONS / max(iterations, 1), 0.8)
     )
     return min(growth_for(error / trend**2), newton_limit)
 

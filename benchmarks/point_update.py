@@ -1,0 +1,116 @@
+"""The Gauss-point update with its tangent, against the JAX reference, on one core.
+
+    python -m benchmarks.point_update [MODEL ...]
+
+The states are sampled from all Newton iterates of real runs, each with the first guess
+that the run had. Both codes get the same arrays and take turns; the best time counts.
+"""
+
+import sys
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.harness import hardware, print_table, solve, use_one_core
+from dmodel.material import Material
+
+POINTS = 512  # of each kind, from each sampled iterate
+REPEATS = 5
+
+
+class Sample(NamedTuple):
+    strain: np.ndarray
+    committed: np.ndarray
+    guess: np.ndarray
+    dt: float
+
+
+def states_of_a_run(case: str, model: str) -> tuple[Material, dict[str, list[Sample]]]:
+    samples: dict[str, list[Sample]] = {"damaging": [], "elastic": []}
+    materials, random, update = [], np.random.default_rng(0), Material.update
+
+    def record(
+        self: Material, region: Any, strain: Any, committed: Any, dt: float, **out: Any
+    ) -> None:
+        guess = out["state"].copy()
+        update(self, region, strain, committed, dt, **out)
+        materials.append(self)
+        damaging = out["state"][:, -1] > committed[:, -1]
+        for kind, chosen in (("damaging", damaging), ("elastic", ~damaging)):
+            if "tangent" not in out and chosen.any():
+                rows = random.choice(np.flatnonzero(chosen), POINTS)
+                samples[kind].append(Sample(strain[rows], committed[rows], guess[rows], dt))
+
+    with patch.object(Material, "update", record):
+        solve(case, {"regularization.model": model, "output.fields_every": 0})
+    return materials[-1], {kind: found[:: len(found) // 24] for kind, found in samples.items()}
+
+
+def compiled_update(material: Material) -> Callable[[Sample], np.ndarray]:
+    size, region = material.strain_size, np.zeros(POINTS, np.int32)
+    response, tangent = np.empty((POINTS, size)), np.empty((POINTS, size, size))
+
+    def update(s: Sample) -> np.ndarray:
+        state = s.guess.copy()
+        material.update(
+            region, s.strain, s.committed, s.dt, state=state, response=response, tangent=tangent
+        )
+        return state
+
+    return update
+
+
+def reference_update(
+    material: Material, model: str, dimension: int
+) -> Callable[[Sample], np.ndarray]:
+    import jax
+
+    from benchmarks.jax_reference import make_update
+
+    names = material.parameters.dtype.names
+    constants = jax.device_put(({name: material.parameters[name][0] for name in names}, material.H))
+    update = make_update(model, dimension)
+    return lambda sample: np.asarray(jax.block_until_ready(update(*constants, *sample))[2])
+
+
+def microseconds(update: Callable[[Sample], np.ndarray], samples: list[Sample]) -> float:
+    start = time.perf_counter()
+    for sample in samples:
+        update(sample)
+    return (time.perf_counter() - start) / (len(samples) * POINTS) * 1e6
+
+
+def compare(case: str, dimension: int, model: str) -> list[list[Any]]:
+    material, samples = states_of_a_run(case, model)
+    codes = compiled_update(material), reference_update(material, model, dimension)
+    rows = []
+    for kind, chosen in samples.items():
+        gaps = np.concatenate([np.abs(codes[0](s) - codes[1](s)).max(axis=1) for s in chosen])
+        ours, theirs = np.min([[microseconds(c, chosen) for c in codes] for _ in range(REPEATS)], 0)
+        figures = (
+            f"{ours:.2f}",
+            f"{theirs:.1f}",
+            f"{theirs / ours:.0f}",
+            f"{np.mean(gaps < 1e-7):.2%}",
+        )
+        rows.append([f"{dimension}D", model, kind, *figures])
+    return rows
+
+
+def main() -> None:
+    use_one_core()
+    rows = [
+        row
+        for case, dimension in (("plate_with_hole", 2), ("tensile_specimen", 3))
+        for model in sys.argv[1:] or ["C"]
+        for row in compare(case, dimension, model)
+    ]
+    print(hardware())
+    print_table(["", "Model", "Points", "dmodel, µs", "JAX, µs", "Ratio", "Same state"], rows)
+
+
+if __name__ == "__main__":
+    main()

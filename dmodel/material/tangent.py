@@ -1,0 +1,64 @@
+"""The consistent tangent: d (S, d) / d (E, dbar), with the local equations kept satisfied."""
+
+from dmodel.material import dense, elasticity, kinematics
+from dmodel.material.evolution import Iterate, Step, residual_change, slopes_at
+from dmodel.material.jit import compiled
+from dmodel.material.kinematics import Strain, through_logarithm, unit_strain
+from dmodel.material.micromorphic import gradient
+from dmodel.material.newton import factorise_jacobian
+from dmodel.material.tensors import Array, Tensor, ddot, load, store, zero
+from dmodel.material.workspace import LANES, Workspace
+
+
+@compiled
+def elastic_tangent(D: Tensor, strain: Strain, step: Step, work: Workspace, tangent: Array) -> None:
+    """The tangent at fixed D."""
+    s, p = kinematics.working_components(D), step.p
+    f = elasticity.degradation(D, p)
+    alpha, bends = elasticity.alpha(step.eta, D, f, p), kinematics.logarithm_bends(strain)
+    for j in range(LANES):
+        dE = unit_strain(j, D)
+        d_alpha = elasticity.alpha(through_logarithm(dE, strain), D, f, p)
+        dS = kinematics.stress_change(alpha, d_alpha, dE, strain, bends)
+        kinematics.store_stress(dS, work.stress[:, j])
+    for i in range(len(tangent)):
+        for j in range(len(tangent)):
+            tangent[i, j] = work.stress[i, j] if i < s and j < s else 0.0
+
+
+@compiled
+def _damage_changes(x: Iterate, strain: Strain, step: Step, work: Workspace, first: int) -> None:
+    """dD and d dgamma for the entries of (E, dbar) from `first` on, into the columns."""
+    n, s, c = len(x.D), kinematics.working_components(x.D), step.coupling
+    for j in range(LANES):
+        i = first + j - s
+        store(c.H[i] * gradient(i, c, x.D) if 0 <= i < len(c.H) else zero(x.D), work.columns[:, j])
+    slopes = slopes_at(x, step.p)
+    for j in range(LANES):
+        d_eta = through_logarithm(unit_strain(first + j, x.D), strain)
+        dY_e = elasticity.release_rate_by_strain(step.eta, d_eta, x.f, step.p)
+        dY = dY_e + load(work.columns[:, j], x.D)
+        d_flow_rule, d_criterion = residual_change(x, slopes, zero(dY), dY)
+        store(-1.0 * d_flow_rule, work.columns[:, j])
+        work.columns[n, j] = -d_criterion / x.r
+    dense.solve(work.matrix, work.pivots, work.columns, n + 1, LANES)
+
+
+@compiled
+def add_damage_tangent(
+    x: Iterate, strain: Strain, step: Step, work: Workspace, tangent: Array, xi_slope: Array
+) -> None:
+    """What the growth of D adds."""
+    n, s, size = len(x.D), kinematics.working_components(x.D), len(tangent)
+    factorise_jacobian(x, step, work, False)
+    for first in range(0, size, LANES):
+        _damage_changes(x, strain, step, work, first)
+        for j in range(LANES):
+            d_alpha = elasticity.alpha_change(step.eta, load(work.columns[:, j], x.D), x.f, step.p)
+            kinematics.store_stress(through_logarithm(d_alpha, strain), work.stress[:, j])
+        for j in range(min(LANES, size - first)):
+            dD, xi_slope[first + j] = load(work.columns[:, j], x.D), work.columns[n, j]
+            for i in range(s):
+                tangent[i, first + j] += work.stress[i, j]
+            for i in range(size - s):
+                tangent[s + i, first + j] = ddot(gradient(i, step.coupling, dD), dD)
