@@ -4,6 +4,7 @@
 
 The states are sampled from all Newton iterates of real runs, each with the first guess
 that the run had. Both codes get the same arrays and take turns; the best time counts.
+The median ratio over the iterates leaves out the few hard points, which cost JAX dearly.
 """
 
 import sys
@@ -76,11 +77,10 @@ def reference_update(
     return lambda sample: np.asarray(jax.block_until_ready(update(*constants, *sample))[2])
 
 
-def microseconds(update: Callable[[Sample], np.ndarray], samples: list[Sample]) -> float:
+def microseconds(update: Callable[[Sample], np.ndarray], sample: Sample) -> float:
     start = time.perf_counter()
-    for sample in samples:
-        update(sample)
-    return (time.perf_counter() - start) / (len(samples) * POINTS) * 1e6
+    update(sample)
+    return (time.perf_counter() - start) / POINTS * 1e6
 
 
 def compare(case: str, dimension: int, model: str) -> list[list[Any]]:
@@ -89,14 +89,11 @@ def compare(case: str, dimension: int, model: str) -> list[list[Any]]:
     rows = []
     for kind, chosen in samples.items():
         gaps = np.concatenate([np.abs(codes[0](s) - codes[1](s)).max(axis=1) for s in chosen])
-        ours, theirs = np.min([[microseconds(c, chosen) for c in codes] for _ in range(REPEATS)], 0)
-        figures = (
-            f"{ours:.2f}",
-            f"{theirs:.1f}",
-            f"{theirs / ours:.0f}",
-            f"{np.mean(gaps < 1e-7):.2%}",
-        )
-        rows.append([f"{dimension}D", model, kind, *figures])
+        times = [[[microseconds(c, s) for s in chosen] for c in codes] for _ in range(REPEATS)]
+        ours, theirs = np.min(times, axis=0)
+        means = f"{ours.mean():.2f}", f"{theirs.mean():.1f}"
+        ratios = f"{theirs.mean() / ours.mean():.0f}", f"{np.median(theirs / ours):.0f}"
+        rows.append([f"{dimension}D", model, kind, *means, *ratios, f"{np.mean(gaps < 1e-7):.2%}"])
     return rows
 
 
@@ -109,7 +106,8 @@ def main() -> None:
         for row in compare(case, dimension, model)
     ]
     print(hardware())
-    print_table(["", "Model", "Points", "dmodel, µs", "JAX, µs", "Ratio", "Same state"], rows)
+    header = ["", "Model", "Points", "dmodel, µs", "JAX, µs", "Ratio", "Median ratio", "Same state"]
+    print_table(header, rows)
 
 
 if __name__ == "__main__":

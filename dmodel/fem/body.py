@@ -119,8 +119,8 @@ class Body:
         return abs(work) + Y0 * self.domain.total(self._nodal_volumes[:, None] * dbar**2)
 
     def create_matrix(self) -> Any:
-        """With every entry of its pattern in place, so that it can be duplicated."""
-        matrix = dolfinx.fem.petsc.assemble_matrix(self.jacobian, bcs=self._supports)
+        """In node blocks, which assemble fastest, and with its whole pattern in place."""
+        matrix = dolfinx.fem.petsc.assemble_matrix(self.jacobian, bcs=self._supports, kind="baij")
         matrix.assemble()
         return matrix
 

@@ -13,6 +13,7 @@ from mpi4py import MPI
 from numpy.typing import NDArray
 
 from dmodel.fem.jit import compile_expression
+from dmodel.fem.partition import distribute
 from dmodel.mesh import Mesh
 
 type Array = NDArray[Any]
@@ -29,18 +30,13 @@ def lagrange(mesh: Mesh, components: int | None = None) -> Any:
     return basix.ufl.element("Lagrange", mesh.cell_type, mesh.order, shape=shape)
 
 
-def _distribute(mesh: Mesh, cells: Array, comm: MPI.Comm) -> Any:
-    cells, points = (np.array_split(a, comm.size)[comm.rank] for a in (cells, mesh.points))
-    return dolfinx.mesh.create_mesh(comm, cells, ufl.Mesh(lagrange(mesh, mesh.dimension)), points)
-
-
 class Domain:
     """This rank's cells; none is a ghost. Every node carries u and then dbar. Collective."""
 
     def __init__(self, mesh: Mesh, fields: int, thickness: float, comm: MPI.Comm) -> None:
         self.input, self.comm, self.dimension = mesh, comm, mesh.dimension
         cells = dolfinx_cells(mesh)
-        self.mesh = _distribute(mesh, cells, comm)
+        self.mesh = distribute(cells, mesh.points, lagrange(mesh, mesh.dimension), comm)
         self.space = fem.functionspace(self.mesh, lagrange(mesh, mesh.dimension + fields))
         self.block_size = mesh.dimension + fields
         nodes = self.space.dofmap.index_map

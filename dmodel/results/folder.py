@@ -33,7 +33,7 @@ _OUR_PATTERNS = ("plot_*.png", "plot_*.gif", "error_rank*.log")
 @contextmanager
 def atomic_file(path: Path, *, durable: bool = False) -> Iterator[IO[bytes]]:
     """Readers see the old file or the whole new one. `durable` also survives a power cut."""
-    draft = path.with_name(f".{path.name}.draft")
+    draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
     try:
         with open(draft, "wb") as file:
             yield file

@@ -23,7 +23,7 @@ from dmodel.simulation.advice import explain_failure, explain_stop, explain_writ
 from dmodel.simulation.gauges import Gauges
 from dmodel.simulation.plan import Plan, make_plan
 from dmodel.simulation.recorder import Listener, Recorder
-from dmodel.simulation.stopping import stop_requests
+from dmodel.simulation.stopping import late_signal, stop_requests
 from dmodel.simulation.summary import peak_memory
 from dmodel.solve.newton import Newton
 from dmodel.solve.stepper import Stepper
@@ -151,6 +151,8 @@ def simulate(
             recorder.facts["dofs"] = len(plan.mesh.points) * body.domain.block_size
             ending = _solve(plan, path, manifest, recorder, body, poll)
             recorder.finish(ending._asdict() | {"peak_memory_mb": peak_memory(comm)})
+            if ending.signal is None:  # one that came during the last step must still end a study
+                ending = ending._replace(signal=late_signal(poll))
         except OSError as error:
             if not is_safe(comm, error):
                 raise

@@ -40,3 +40,12 @@ def stop_requests(
     finally:
         for number, handler in usual.items():
             signal.signal(number, handler or signal.SIG_DFL)
+
+
+def late_signal(poll: Callable[[], None]) -> int | None:
+    """A signal that arrived when the run was complete. Collective."""
+    try:
+        poll()
+    except StopRequested as stop:
+        return None if stop.signal_number == TIME_IS_UP else stop.signal_number
+    return None

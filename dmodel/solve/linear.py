@@ -29,7 +29,7 @@ class LaggedSolver:
         counts: Counter[str],
         notify: Callable[[str], None],
     ) -> None:
-        self.ksp, self.lagged = ksp, jacobian.duplicate()
+        self.ksp, self.lagged = ksp, jacobian.convert("aij", PETSc.Mat())
         self._jacobian, self._body, self._scale = jacobian, body, scale
         self._counts, self._notify = counts, notify
         self._routes = [CHEAP_FACTORS, EXACT_FACTORS]
@@ -66,7 +66,7 @@ class LaggedSolver:
     def _renew(self) -> None:
         route = self._routes[0]
         with self._body.clock.phase("factorisation"), default_options(route.options):
-            self._jacobian.copy(self.lagged, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
+            self._jacobian.convert("aij", self.lagged)
             self.lagged.setOption(PETSc.Mat.Option.SYMMETRIC, route is CHEAP_FACTORS)
             if not self._configured:
                 self._configure()

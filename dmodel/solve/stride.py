@@ -41,9 +41,7 @@ def growth_after_success(
 ) -> float:
     """Gustafsson's predictive rule: where strides keep shrinking, shrink ahead of the error."""
     trend = min(1.0, last_growth * math.sqrt(max(last_error, 0.01) / error))
-    newton_limit = (
-        1.2 if was_cut else max(EASY_ITERATIONS / max(iterations, 1), 0.8)
-    )
+    newton_limit = 1.2 if was_cut else max(EASY_ITERATIONS / max(iterations, 1), 0.8)
     return min(growth_for(error / trend**2), newton_limit)
 
 

@@ -1,0 +1,59 @@
+"""The textbook set-up: the JAX reference at the Gauss points, and a fresh LU in every iteration.
+
+The mesh, the forms, the step control and the output are the product's own.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.jax_reference import make_update
+from dmodel.fem.body import Body
+from dmodel.material import Material, PointFailure
+from dmodel.solve.options import EXACT_FACTORS, default_options
+
+
+class FreshLU:
+    def __init__(
+        self, ksp: Any, jacobian: Any, body: Body, _: Any, __: str, counts: Counter[str], ___: Any
+    ) -> None:
+        self.ksp, self.lagged, self._clock, self._counts = ksp, jacobian, body.clock, counts
+
+    def prepare(self) -> None:
+        options = {"ksp_type": "preonly", **EXACT_FACTORS.options}
+        with self._clock.phase("factorisation"), default_options(options):
+            self.ksp.setOperators(self.lagged)
+            self.ksp.setFromOptions()
+            self.ksp.getPC().setUp()
+        self._counts["factorisations"] += 1
+
+
+def _jax_material(model: str) -> type[Material]:
+    class JaxMaterial(Material):
+        """One call per iterate gives the tangent too, which is kept until it is asked for."""
+
+        def update(self, region: Any, strain: Any, committed: Any, dt: float, **out: Any) -> None:
+            if "tangent" in out:
+                out["tangent"][:] = self._tangent
+            elif len(strain):
+                update = make_update(model, 2 if self.stress_size == 3 else 3)
+                p = {name: self.parameters[name][0] for name in self.parameters.dtype.names}
+                results = map(np.asarray, update(p, self.H, strain, committed, out["state"], dt))
+                out["response"][:], self._tangent, out["state"][:], converged = results
+                if not converged.all():
+                    raise PointFailure(int(np.argmin(converged)))
+
+    return JaxMaterial
+
+
+@contextmanager
+def textbook_solver(model: str) -> Iterator[None]:
+    with (
+        patch("dmodel.simulation.run.Material", _jax_material(model)),
+        patch("dmodel.solve.newton.LaggedSolver", FreshLU),
+    ):
+        yield

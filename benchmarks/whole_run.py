@@ -1,0 +1,107 @@
+"""A whole run with default settings: by phase, in units of one LU, and against the baseline.
+
+    python -m benchmarks.whole_run CASE [--set KEY=VALUE]... [--baseline STEPS]
+    mpirun -n 2 python -m benchmarks.whole_run CASE ...
+
+The unit is one numerical MUMPS LU of the run's last Jacobian, in double precision with
+METIS ordering, with one solve: the best of three, without the analysis.
+"""
+
+import argparse
+import time
+from typing import Any
+from unittest.mock import patch
+
+from benchmarks.harness import hardware, print_table, solve, use_one_core
+from dmodel.cli.arguments import add_case, overrides_of
+from dmodel.parallel import world
+
+PHASES = ("setup", "material", "assembly", "factorisation", "linear_solve", "output", "waiting")
+COUNTS = ("steps", "cutbacks", "newton_iterations", "linear_iterations", "factorisations")
+
+
+def lu_seconds(matrix: Any) -> float:
+    from petsc4py import PETSc
+
+    from dmodel.solve.options import EXACT_FACTORS, default_options
+
+    ksp, (x, b), times = PETSc.KSP().create(matrix.comm), matrix.createVecs(), []
+    b.set(1.0)
+    with default_options({"ksp_type": "preonly", **EXACT_FACTORS.options}):
+        ksp.setFromOptions()
+        for _ in range(3):
+            matrix.scale(2.0)  # so that it counts as new
+            ksp.setOperators(matrix)
+            start = time.perf_counter()
+            ksp.solve(b, x)
+            times.append(time.perf_counter() - start)
+    ksp.destroy()
+    return min(times)
+
+
+def timed_run(case: str, overrides: dict[str, Any]) -> tuple[dict[str, Any], float, Any]:
+    """The summary, the wall time with imports and the picture, and the last Jacobian."""
+    start = time.perf_counter()
+    from dmodel.solve.newton import Newton
+
+    kept, close = [], Newton.close
+
+    def keep_jacobian(newton: Newton) -> None:
+        kept.append(newton.jacobian.copy())
+        close(newton)
+
+    with patch.object(Newton, "close", keep_jacobian):
+        summary = solve(case, overrides)
+    return summary, time.perf_counter() - start, kept[0]
+
+
+def with_baseline(case: str, overrides: dict[str, Any], model: str, steps: int) -> dict[str, Any]:
+    from benchmarks.baseline import textbook_solver
+
+    window = overrides | {"solver.max_steps": steps}
+    ours = solve(case, window)
+    with textbook_solver(model):
+        solve(case, overrides | {"solver.max_steps": 1})  # JAX compiles here
+        return {f"dmodel, {steps} steps": ours, f"baseline, {steps} steps": solve(case, window)}
+
+
+def report(runs: dict[str, Any]) -> None:
+    summaries = runs.values()
+    rows = [
+        [f"{p}, s", *(f"{s['seconds'].get(p, 0):.1f}" for s in summaries)]
+        for p in (*PHASES, "total")
+    ]
+    facts = (
+        *COUNTS,
+        "multigrid_setups",
+        "peak_memory_mb",
+        "peak_force",
+        "displacement_at_half_peak",
+    )
+    print_table(["", *runs], rows + [[key, *(s[key] for s in summaries)] for key in facts])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_case(parser)
+    parser.add_argument("--baseline", type=int, metavar="STEPS", help="compare the first steps")
+    options = parser.parse_args()
+    if world().size == 1:
+        use_one_core()
+    overrides = overrides_of(options)
+    summary, wall, jacobian = timed_run(options.case, overrides)
+    lu, runs = lu_seconds(jacobian), {"dmodel": summary}
+    if options.baseline:
+        runs |= with_baseline(options.case, overrides, summary["model"], options.baseline)
+    if world().rank == 0:
+        size = f"{summary['cells']} cells, {summary['dofs']} unknowns, {summary['ranks']} rank(s)"
+        print(f"{hardware()}; {options.case}, model {summary['model']}, {size}")
+        report(runs)
+        print(f"wall time {wall:.1f} s = {wall / lu:.0f} LUs of {lu:.3f} s")
+        if options.baseline:
+            _, ours, baseline = (s["seconds"]["total"] for s in runs.values())
+            print(f"{baseline / ours:.1f} times as fast as the baseline")
+
+
+if __name__ == "__main__":
+    main()
