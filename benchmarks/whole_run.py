@@ -40,14 +40,14 @@ def lu_seconds(matrix: Any) -> float:
 
 
 def timed_run(case: str, overrides: dict[str, Any]) -> tuple[dict[str, Any], float, Any]:
-    """The summary, the wall time with imports and the picture, and the last Jacobian."""
+    """The summary, the wall time with imports and the picture, and the last Jacobian and body."""
     start = time.perf_counter()
     from dmodel.solve.newton import Newton
 
     kept, close = [], Newton.close
 
     def keep_jacobian(newton: Newton) -> None:
-        kept.append(newton.jacobian.copy())
+        kept.append((newton.jacobian.copy(), newton.body))  # its communicator lives with the body
         close(newton)
 
     with patch.object(Newton, "close", keep_jacobian):
@@ -89,7 +89,7 @@ def main() -> None:
     if world().size == 1:
         use_one_core()
     overrides = overrides_of(options)
-    summary, wall, jacobian = timed_run(options.case, overrides)
+    summary, wall, (jacobian, _body) = timed_run(options.case, overrides)
     lu, runs = lu_seconds(jacobian), {"dmodel": summary}
     if options.baseline:
         runs |= with_baseline(options.case, overrides, summary["model"], options.baseline)

@@ -170,6 +170,6 @@ class Regularization(Table):
             return (value,) * count
         if len(value) != count:
             raise ValueError(
-                f"{key} lists {len(value)} values; give {count}, one per field of model {self.model}"
+                f"{key} lists {len(value)} values; model {self.model} needs {count}, one per field"
             )
         return value

@@ -71,5 +71,5 @@ def overridden(data: dict[str, Any], overrides: Mapping[str, Any], source: str) 
         if value is not None:
             node[slot] = _plain(value)
         elif isinstance(node, list) or slot in node:
-            del node[slot]
+            node.pop(slot)  # type: ignore[arg-type]
     return data

@@ -38,7 +38,7 @@ Name = Annotated[str, Field(pattern=r"^\w[\w .=+-]{0,99}$")]
 
 class MeshSource(Table):
     file: Path
-    parameters: dict[str, Number] = {}
+    parameters: dict[str, Number] = Field(default_factory=dict)
     thickness: Positive = 1.0
 
     @field_validator("file")

@@ -60,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.environ["PETSC_OPTIONS"] = " ".join([os.environ.get("PETSC_OPTIONS", ""), *quoted])
     parser = build_parser()
     if not _is_first_rank():
-        parser._print_message = lambda *_: None  # type: ignore[method-assign,assignment,misc]
+        parser._print_message = lambda *_: None  # type: ignore[method-assign]
     options = parser.parse_args(ours)
     try:
         if options.parallel or _is_first_rank():

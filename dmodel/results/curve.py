@@ -76,6 +76,7 @@ def landmarks(curve: Mapping[str, Any]) -> dict[str, float | None]:
 
 def describe(row: Row) -> str:
     return (
-        f"step {row['step']:4.0f}  time {row['time']:<11.7g} displacement {row['displacement']:<11.6g} "
-        f"force {row['force']:<11.6g} max damage {row['max_damage']:.4f}"
+        f"step {row['step']:4.0f}  time {row['time']:<11.7g} "
+        f"displacement {row['displacement']:<11.6g} force {row['force']:<11.6g} "
+        f"max damage {row['max_damage']:.4f}"
     )

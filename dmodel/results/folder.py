@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, BinaryIO
 
 from dmodel.errors import InputError
 
@@ -31,7 +31,7 @@ _OUR_PATTERNS = ("plot_*.png", "plot_*.gif", "error_rank*.log")
 
 
 @contextmanager
-def atomic_file(path: Path, *, durable: bool = False) -> Iterator[IO[bytes]]:
+def atomic_file(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
     """Readers see the old file or the whole new one. `durable` also survives a power cut."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
     try:

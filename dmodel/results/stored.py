@@ -56,7 +56,7 @@ class StoredResult:
         return self._mesh.cells
 
     def field(self, name: str, step: int = -1) -> fields.Array:
-        """A field by node (u, dbar) or by cell. A negative step counts stored steps from the end."""
+        """A field by node (u, dbar) or by cell. Negative steps count back from the last."""
         return fields.pick(frame_of(self, step), name)
 
 

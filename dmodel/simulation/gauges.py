@@ -98,7 +98,7 @@ class Gauges:
     def _cauchy_stress(self) -> Array:
         """F S F^T / J, by Gauss point."""
         body, domain, n = self._body, self._domain, self._domain.dimension
-        F = np.tile(np.eye(3), (len(domain.dV), 1, 1))
+        F: Array = np.tile(np.eye(3), (len(domain.dV), 1, 1))
         F[:, :n, :n] = domain.at_points(self._deformation_gradient)
         J = np.einsum("pi,pi->p", F[:, 0], np.cross(F[:, 1], F[:, 2]))
         if domain.total(J <= 0) and not self._inversion_reported:

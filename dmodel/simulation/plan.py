@@ -63,10 +63,11 @@ def _supports(case: Case, mesh: Mesh) -> list[Support]:
             with _at(case, key):
                 _require_axis(axis, mesh)
                 for other_key, other in found:
-                    common = np.intersect1d(nodes, other.nodes) if other.axis == axis else []
-                    if len(common) and not history.agrees_with(other.history, duration):
+                    common = mesh.points[np.intersect1d(nodes, other.nodes)]
+                    meets = other.axis == axis and len(common)
+                    if meets and not history.agrees_with(other.history, duration):
                         raise InputError(
-                            f"conflicts with {other_key} at {format_point(mesh.points[common[0]])}; "
+                            f"conflicts with {other_key} at {format_point(common[0])}; "
                             "prescribe the same value in both, or choose sets that do not meet"
                         )
             found.append((key, Support(nodes, axis, history)))

@@ -21,7 +21,7 @@ class PathPoint(NamedTuple):
 def extrapolate(before: PathPoint, last: PathPoint, parameter: Parameter, goal: float) -> PathPoint:
     start, end = getattr(before, parameter), getattr(last, parameter)
     ratio = (goal - end) / (end - start)
-    return PathPoint(*(b + ratio * (b - a) for a, b in zip(before, last, strict=True)))  # type: ignore[arg-type,operator]
+    return PathPoint(*(b + ratio * (b - a) for a, b in zip(before, last, strict=True)))  # type: ignore[operator]
 
 
 def work_between(a: PathPoint, b: PathPoint, total: Callable[[Array], float]) -> float:
