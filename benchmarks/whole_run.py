@@ -40,7 +40,7 @@ def lu_seconds(matrix: Any) -> float:
 
 
 def timed_run(case: str, overrides: dict[str, Any]) -> tuple[dict[str, Any], float, Any]:
-    """The summary, the wall time with imports and the picture, and the last Jacobian and body."""
+    """The summary, the wall time with the picture, and the last Jacobian and body."""
     start = time.perf_counter()
     from dmodel.solve.newton import Newton
 
@@ -53,6 +53,12 @@ def timed_run(case: str, overrides: dict[str, Any]) -> tuple[dict[str, Any], flo
     with patch.object(Newton, "close", keep_jacobian):
         summary = solve(case, overrides)
     return summary, time.perf_counter() - start, kept[0]
+
+
+def warm_up(case: str, overrides: dict[str, Any]) -> None:
+    """Compile, by one step on the case's own mesh. Imports stay out of the timing as well."""
+    settings = {key: value for key, value in overrides.items() if not key.startswith("mesh.")}
+    solve(case, settings | {"solver.max_steps": 1})
 
 
 def with_baseline(case: str, overrides: dict[str, Any], model: str, steps: int) -> dict[str, Any]:
@@ -89,6 +95,7 @@ def main() -> None:
     if world().size == 1:
         use_one_core()
     overrides = overrides_of(options)
+    warm_up(options.case, overrides)
     summary, wall, (jacobian, _body) = timed_run(options.case, overrides)
     lu, runs = lu_seconds(jacobian), {"dmodel": summary}
     if options.baseline:

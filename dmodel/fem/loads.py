@@ -69,7 +69,7 @@ class Loads:
             (load, _unit_load(domain, load)) for load in dead if load.history.values.any()
         ]
         histories = [support.history for support in supports] + [load.history for load in dead]
-        self.kinks = np.unique(np.concatenate([history.kinks() for history in histories]))
+        self.kinks = np.unique(np.concatenate([[], *(history.kinks() for history in histories)]))
 
     def displacements(self, time: float) -> Array:
         """Zero where nothing is prescribed."""

@@ -29,6 +29,7 @@ from dmodel.material.tensors import (
     pair_products,
     product_sum,
     weighted_product,
+    zero,
 )
 
 _back_force = at_each_value(hardening.back_force)
@@ -141,17 +142,32 @@ def slopes_at(x: Iterate, p: Parameters) -> Slopes:
 
 
 @compiled
-def residual_change(x: Iterate, slopes: Slopes, dD: Tensor, dY: Tensor) -> tuple[Tensor, float]:
-    """The change of both residuals at fixed dgamma. `dY` is that of Y_e and the penalty."""
-    dD = to_axes(dD, x.D_axes)
-    dY = to_axes(to_axes(dY, x.D_axes) - entrywise(slopes.Y_h, dD), x.Y_axes)
-    dY_plus = from_axes(entrywise(x.ramp_slopes, dY), x.Y_axes)
-    dG_by_B = product_sum(entrywise(slopes.B, dD), x.Y_plus, x.B)
-    dG_by_Y = entrywise(pair_products(x.B), dY_plus)
+def _residual_change(
+    x: Iterate, slopes: Slopes, dY: Tensor, dG_by_B: Tensor
+) -> tuple[Tensor, float]:
+    """Through Y and B, whose changes are given in the axes of D."""
+    dY = to_axes(dY, x.Y_axes)
+    dG_by_Y = entrywise(pair_products(x.B), from_axes(entrywise(x.ramp_slopes, dY), x.Y_axes))
     dG = to_axes(dG_by_B + dG_by_Y, x.Y_axes)
     d_flow = entrywise(x.ramp_slopes, dG) + weighted_product(dY, x.G, slopes.ramp_bends)
-    d_tau = 3.0 * ddot(x.Y_plus, dG_by_Y + 0.5 * dG_by_B) / x.tau if x.tau > 0.0 else 0.0
-    return dD - (3.0 * x.dgamma / x.r) * from_axes(d_flow, x.Y_axes), d_tau
+    d_tau = (3.0 / x.tau if x.tau > 0.0 else 0.0) * ddot(x.Y_plus, dG_by_Y + 0.5 * dG_by_B)
+    return (-3.0 * x.dgamma / x.r) * from_axes(d_flow, x.Y_axes), d_tau
+
+
+@compiled
+def residual_by_force(x: Iterate, slopes: Slopes, dY: Tensor) -> tuple[Tensor, float]:
+    """The change of both residuals with Y, at fixed D and dgamma."""
+    return _residual_change(x, slopes, to_axes(dY, x.D_axes), zero(dY))
+
+
+@compiled
+def residual_by_damage(x: Iterate, slopes: Slopes, dD: Tensor, dY: Tensor) -> tuple[Tensor, float]:
+    """Their change with D, which changes Y_e and the penalty force by `dY`."""
+    dD = to_axes(dD, x.D_axes)
+    dY = to_axes(dY, x.D_axes) - entrywise(slopes.Y_h, dD)
+    dG_by_B = product_sum(entrywise(slopes.B, dD), x.Y_plus, x.B)
+    d_flow_rule, d_tau = _residual_change(x, slopes, dY, dG_by_B)
+    return dD + d_flow_rule, d_tau
 
 
 @compiled

@@ -39,7 +39,7 @@ def power_slope(a: float, b: float, c: float) -> float:
 @compiled
 def threshold(xi: float, p: Parameters) -> tuple[float, float]:
     """q = Y0 + r_d (1 - exp(-s_d xi)) + H_d xi, and dq / d xi."""
-    unsaturated = p.r_d * math.exp(-p.s_d * xi)
+    unsaturated = p.r_d * math.exp(-p.s_d * xi) if p.s_d * xi < 40.0 else 0.0  # below round-off
     return p.Y0 + p.r_d - unsaturated + p.H_d * xi, p.s_d * unsaturated + p.H_d
 
 

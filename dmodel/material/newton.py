@@ -7,8 +7,8 @@ from dmodel.material.evolution import (
     Iterate,
     Step,
     evaluate,
+    residual_by_damage,
     residual_by_dgamma,
-    residual_change,
     slopes_at,
 )
 from dmodel.material.jit import compiled, compiled_once
@@ -31,7 +31,7 @@ def factorise_jacobian(x: Iterate, step: Step, work: Workspace, dgamma_fixed: bo
     for k in range(4 if n == 4 else LANES):
         dD = unit(k, x.D)
         dY_e = elasticity.release_rate_by_damage(step.eta, dD, x.f, step.p)
-        d_flow_rule, d_criterion = residual_change(
+        d_flow_rule, d_criterion = residual_by_damage(
             x, slopes, dD, dY_e - load(work.columns[:, k], dD)
         )
         store(d_flow_rule, work.matrix[:, k])

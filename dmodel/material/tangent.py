@@ -1,7 +1,7 @@
 """The consistent tangent: d (S, d) / d (E, dbar), with the local equations kept satisfied."""
 
 from dmodel.material import dense, elasticity, kinematics
-from dmodel.material.evolution import Iterate, Step, residual_change, slopes_at
+from dmodel.material.evolution import Iterate, Step, residual_by_force, slopes_at
 from dmodel.material.jit import compiled
 from dmodel.material.kinematics import Strain, through_logarithm, unit_strain
 from dmodel.material.micromorphic import gradient
@@ -38,7 +38,7 @@ def _damage_changes(x: Iterate, strain: Strain, step: Step, work: Workspace, fir
         d_eta = through_logarithm(unit_strain(first + j, x.D), strain)
         dY_e = elasticity.release_rate_by_strain(step.eta, d_eta, x.f, step.p)
         dY = dY_e + load(work.columns[:, j], x.D)
-        d_flow_rule, d_criterion = residual_change(x, slopes, zero(dY), dY)
+        d_flow_rule, d_criterion = residual_by_force(x, slopes, dY)
         store(-1.0 * d_flow_rule, work.columns[:, j])
         work.columns[n, j] = -d_criterion / x.r
     dense.solve(work.matrix, work.pivots, work.columns, n + 1, LANES)

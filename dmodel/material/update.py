@@ -41,13 +41,13 @@ def update_points(
         coupling = Coupling(tuple_function, tuple_table, H, strains[i, s:])
         step = Step(strain.eta, load(committed[i], like), committed[i, n], dt, p, coupling)
 
-        D, dgamma = step.D_n, 0.0
-        if not is_surely_elastic(step):
-            x = evaluate(step.D_n, 0.0, step)
-            if not math.isfinite(ddot(x.Y_values, x.Y_values)):
+        D, dgamma, dgamma_guess = step.D_n, 0.0, state[n] - step.xi_n
+        if dgamma_guess > 0.0 or not is_surely_elastic(step):
+            trial = evaluate(step.D_n, 0.0, step)
+            if not math.isfinite(ddot(trial.Y_values, trial.Y_values)):
                 return i
-            if x.tau > x.r * (1.0 + ON_SURFACE):
-                x, converged = solve_point(load(state, like), state[n] - step.xi_n, step, work)
+            if trial.tau > trial.r * (1.0 + ON_SURFACE):
+                x, converged = solve_point(load(state, like), dgamma_guess, step, work)
                 if not converged:
                     return i
                 D, dgamma = x.D, x.dgamma

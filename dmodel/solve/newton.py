@@ -72,6 +72,9 @@ class Newton:
         snes.setLineSearchPreCheck(self._follow_dissipation)
 
     def close(self) -> None:
+        # MUMPS ends collectively. `destroy` alone would put that off on a rank where Python's
+        # garbage still refers to the solver, and leave the others waiting.
+        self._snes.reset()
         vectors = self._z, self._residual, self._scale_vector, self._right, self._answer
         for petsc_object in (
             self._linear.ksp,
@@ -81,6 +84,7 @@ class Newton:
             *vectors,
         ):
             petsc_object.destroy()
+        PETSc.garbage_cleanup(self.body.domain.comm)
 
     def solve(self, guess: Array, time: float, dt: float, dissipation: float | None = None) -> int:
         """Leave the body in equilibrium and return the iterations, or raise `StepFailure`.
@@ -128,7 +132,7 @@ class Newton:
             self.body.evaluate(self._nodal(z), self._time, self._dt)
             residual.array[:] = (self._scale * self.body.residual()).ravel()
         except StepFailure as failure:
-            self._signal = failure
+            self._signal = failure.with_traceback(None)
             residual.set(math.inf)
 
     def _linearise(self, *_: Any) -> None:
@@ -150,7 +154,7 @@ class Newton:
         try:
             self._poll()
         except StopRequested as stop:
-            self._signal = stop
+            self._signal = stop.with_traceback(None)
             return int(Reason.DIVERGED_MAX_IT)
         self._linear.ksp.setTolerances(rtol=self._accuracy.linear)
         return int(Reason.ITERATING)

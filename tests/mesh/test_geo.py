@@ -4,7 +4,8 @@ import pytest
 from dmodel.errors import InputError
 from dmodel.mesh import cell_volumes, fingerprint, limits, read_mesh, select
 from dmodel.mesh.geometry import jacobians
-from tests.mesh.samples import ROOT, read
+from tests.mesh.samples import read
+from tests.samples import ROOT
 
 BOX = """// Größe; DefineConstant[ hidden = 1 ];
 DefineConstant[ w = {2, Name "Parameters/w=width"}, h = 0.5 ];

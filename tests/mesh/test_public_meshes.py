@@ -4,10 +4,9 @@ import pytest
 
 from dmodel.errors import InputError
 from dmodel.mesh import describe, loaded_facets, read_mesh, select
-from tests.mesh.samples import ROOT
+from tests.samples import PUBLIC_MESHES, needs_public_meshes
 
-FOLDER = ROOT.parent / "shared" / "meshes"
-pytestmark = pytest.mark.skipif(not FOLDER.is_dir(), reason="the public meshes are not at hand")
+pytestmark = needs_public_meshes
 
 # File: volume, cells, and for some sets a (part, count).
 EXPECTED = {
@@ -31,7 +30,7 @@ EXPECTED = {
 @pytest.mark.parametrize("name", EXPECTED)
 def test_volume_and_sets(name):
     volume, cells, sets = EXPECTED[name]
-    mesh = read_mesh(FOLDER / name)
+    mesh = read_mesh(PUBLIC_MESHES / name)
     found = describe(mesh)
     assert (found["volume"], found["cells"]) == (pytest.approx(volume, rel=1e-6), cells)
     for set_name, (part, count) in sets.items():
@@ -42,4 +41,4 @@ def test_volume_and_sets(name):
 
 def test_coincident_instances_are_refused():
     with pytest.raises(InputError, match="overlaps another body completely"):
-        read_mesh(FOLDER / "two_instances_c3d8r.inp")
+        read_mesh(PUBLIC_MESHES / "two_instances_c3d8r.inp")

@@ -8,7 +8,8 @@ import pytest
 
 from dmodel.errors import InputError
 from dmodel.mesh import describe, fingerprint, read_mesh, save_mesh, select, store
-from tests.mesh.samples import MSH_2, ROOT, read
+from tests.mesh.samples import MSH_2, read
+from tests.samples import ROOT
 
 
 def saved(mesh):

@@ -1,45 +1,6 @@
-"""A tapered bar of four cells, which breaks at its narrow end in a fraction of a second."""
-
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
-
-GEOMETRY = """DefineConstant[n = 4];
-Point(1) = {0, 0, 0}; Point(2) = {40, 0, 0}; Point(3) = {40, 12, 0}; Point(4) = {0, 10, 0};
-Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};
-Curve Loop(1) = {1:4}; Plane Surface(1) = {1};
-Transfinite Curve{1, 3} = n + 1; Transfinite Curve{2, 4} = 2;
-Transfinite Surface{1}; Recombine Surface{1};
-"""
-CASE = """
-mesh.file = "bar.geo"
-regularization = { model = "C", gradient = { B = 75.0, C = 300.0 }, penalty = 1e4 }
-boundary = [
-    { on = { x = 0.0 }, ux = 0.0 }, { on = { y = 0.0 }, uy = 0.0 }, { on = { x = 40.0 }, ux = 0.6 },
-]
-loading.duration = 300.0
-output.curve = { on = { x = 40.0 }, direction = "x" }
-[material]
-mu = 55000.0
-K = 61666.6667
-Y0 = 2.5
-H_d = 1.0
-r_d = 5.0
-s_d = 100.0
-K_h = 0.1
-eta_v = 1.0
-"""
-
-
-@pytest.fixture
-def bar(tmp_path, monkeypatch):
-    """The case file, in an otherwise empty working folder."""
-    monkeypatch.chdir(tmp_path)
-    Path("bar.geo").write_text(GEOMETRY)
-    Path("bar.toml").write_text(CASE)
-    return Path("bar.toml")
 
 
 @pytest.fixture
@@ -49,23 +10,3 @@ def write_study(bar):
         return name
 
     return write
-
-
-@pytest.fixture
-def start_job():
-    """Starts the command line in processes of its own."""
-    jobs = []
-
-    def start(*arguments, ranks=1):
-        launcher = [str(Path(sys.executable).with_name("mpiexec")), "-n", str(ranks)]
-        command = [*(launcher if ranks > 1 else []), sys.executable, "-m", "dmodel", *arguments]
-        jobs.append(
-            subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-        )
-        return jobs[-1]
-
-    yield start
-    for job in jobs:
-        if job.poll() is None:
-            job.terminate()
-            job.communicate(timeout=30)

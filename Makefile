@@ -1,0 +1,33 @@
+# `make run` and `make test` do all set-up themselves. Name an interpreter with PYTHON=...
+BIN := .venv/bin
+JOBS ?= 2
+
+.PHONY: install run test lint paper paper-coarse
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	PYTHON="$(PYTHON)" sh scripts/create_venv.sh
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	@$(BIN)/python -c 'import gmsh' 2>/dev/null || sh scripts/system_packages.sh
+	@command -v cc >/dev/null || sh scripts/system_packages.sh
+	touch $@
+
+# The first time this solves; after that it finds the finished result and leaves it be.
+run: install
+	$(BIN)/dmodel run plate_with_hole --resume
+
+test: install
+	$(BIN)/python -m pytest --numprocesses $(JOBS) --dist loadfile
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+paper: install
+	$(BIN)/python -m validation --jobs $(JOBS)
+
+paper-coarse: install
+	$(BIN)/python -m validation --jobs $(JOBS) --coarse

@@ -1,0 +1,92 @@
+"""A tapered bar of four cells, which breaks at its narrow end in a fraction of a second."""
+
+import itertools
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import dmodel
+import dmodel.fem  # loads MPI, which tests that import DOLFINx need first
+
+GEOMETRY = """DefineConstant[n = 4];
+Point(1) = {0, 0, 0}; Point(2) = {40, 0, 0}; Point(3) = {40, 12, 0}; Point(4) = {0, 10, 0};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};
+Curve Loop(1) = {1:4}; Plane Surface(1) = {1};
+Transfinite Curve{1, 3} = n + 1; Transfinite Curve{2, 4} = 2;
+Transfinite Surface{1}; Recombine Surface{1};
+"""
+CASE = """
+mesh.file = "bar.geo"
+regularization = { model = "C", gradient = { B = 75.0, C = 300.0 }, penalty = 1e4 }
+boundary = [
+    { on = { x = 0.0 }, ux = 0.0 }, { on = { y = 0.0 }, uy = 0.0 }, { on = { x = 40.0 }, ux = 0.6 },
+]
+loading.duration = 300.0
+output.curve = { on = { x = 40.0 }, direction = "x" }
+[material]
+mu = 55000.0
+K = 61666.6667
+Y0 = 2.5
+H_d = 1.0
+r_d = 5.0
+s_d = 100.0
+K_h = 0.1
+eta_v = 1.0
+"""
+
+
+@pytest.fixture
+def bar(tmp_path, monkeypatch):
+    """The case file, in an otherwise empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    Path("bar.geo").write_text(GEOMETRY)
+    Path("bar.toml").write_text(CASE)
+    return Path("bar.toml")
+
+
+@pytest.fixture
+def start_job():
+    """Starts the command line in processes of its own."""
+    jobs = []
+
+    def start(*arguments, ranks=1, program=("-m", "dmodel"), **options):
+        launcher = [str(Path(sys.executable).with_name("mpirun")), "-n", str(ranks)]
+        command = [*(launcher if ranks > 1 else []), sys.executable, *program, *map(str, arguments)]
+        jobs.append(
+            subprocess.Popen(
+                command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
+            )
+        )
+        return jobs[-1]
+
+    yield start
+    for job in jobs:
+        if job.poll() is None:
+            job.terminate()
+            job.communicate(timeout=30)
+
+
+@pytest.fixture
+def run_job(start_job):
+    """Returns the exit code and the output. A job that hangs fails the test."""
+
+    def run(*arguments, **options):
+        job = start_job(*arguments, **options)
+        output, _ = job.communicate(timeout=400)  # long enough to compile
+        return job.returncode, output
+
+    return run
+
+
+@pytest.fixture
+def solve(tmp_path):
+    """Runs a case with overrides into a new folder."""
+    numbers = itertools.count()
+
+    def run(case, overrides=None):
+        out = tmp_path / f"result_{next(numbers)}"
+        return dmodel.run(dmodel.load_case(case, overrides), out, quiet=True)
+
+    return run

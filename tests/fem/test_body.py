@@ -1,0 +1,66 @@
+"""The assembled residual and its derivatives."""
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from dmodel import load_case
+from dmodel.clock import Clock
+from dmodel.fem.loads import Loads
+from dmodel.parallel import world
+from dmodel.simulation.plan import make_plan
+from dmodel.simulation.run import build_body
+from tests.samples import box
+
+BODIES = [("A", 2), ("B", 2), ("C", 2), ("local", 2), ("C", 3)]
+
+
+def damaging_body(model, dimension):
+    """A body, and rough nodal values at which most of its points damage."""
+    overrides = box({"ux": 0.03}, dimension, progression=1.5) | {"regularization.model": model}
+    body = build_body(make_plan(load_case("plate_with_hole", overrides)), world(), Clock())
+    random, x = np.random.default_rng(0), body.domain.input.points[body.domain.node_ids]
+    w = random.uniform(0.0, 1e-3, body.w.shape)
+    w[:, 0] += 0.015 * x[:, 0]
+    return body, x, w
+
+
+@pytest.mark.parametrize(("model", "dimension"), BODIES)
+def test_derivatives_match_finite_differences(model, dimension):
+    body, _, w = damaging_body(model, dimension)
+    matrix, free = body.create_matrix(), ~body.loads.held
+
+    def at(w, time=500.0):
+        body.evaluate(w, time, 1.0)
+        return np.append(body.residual()[free], body.dissipated())
+
+    assert at(w)[-1] > 0 and np.mean(body.state[:, -1] > 0) > 0.5
+    body.assemble_jacobian(matrix)
+    jacobian = matrix.convert("dense").getDenseArray()[free.ravel()][:, free.ravel()]
+    exact = np.vstack([jacobian, body.dissipation_gradient()[free]])
+    by_time = body.load_change(501.0)[1][free]
+
+    nudges = 1e-8 * np.eye(w.size)[free.ravel()].reshape(-1, *w.shape)
+    differences = np.transpose([at(w + nudge) - at(w - nudge) for nudge in nudges]) / 2e-8
+    row_scale = np.abs(differences).max(axis=1, keepdims=True)
+    assert np.all(np.abs(exact - differences) <= 1e-5 * row_scale)
+    in_time = (at(w, 500.001) - at(w, 499.999))[:-1] / 0.002
+    np.testing.assert_allclose(by_time, in_time, atol=1e-5 * np.abs(in_time).max())
+    matrix.destroy()
+
+
+@pytest.mark.parametrize(("model", "dimension"), BODIES)
+def test_a_superposed_rotation_turns_the_forces_and_leaves_the_damage(model, dimension):
+    body, x, w = damaging_body(model, dimension)
+    body.loads = Loads(body.domain, [], [], 1.0)
+    axis = [0.0, 0.0, 1.2] if dimension == 2 else [0.4, -0.9, 1.2]
+    Q = Rotation.from_rotvec(axis).as_matrix()[:dimension, :dimension]
+    body.evaluate(w, 0.0, 1.0)
+    state, expected = body.state.copy(), body.internal.copy()
+    expected[:, :dimension] = expected[:, :dimension] @ Q.T
+    w[:, :dimension] = (x + w[:, :dimension]) @ Q.T - x
+    body.state[:] = 0.0
+    body.evaluate(w, 0.0, 1.0)
+    assert state[:, -1].max() > 0
+    np.testing.assert_allclose(body.state, state, atol=1e-9)
+    np.testing.assert_allclose(body.internal, expected, atol=1e-5)

@@ -1,0 +1,98 @@
+"""Point states, and the update as a plain function of them."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from dmodel.material import Material
+from dmodel.tuples import BUILT_IN, formulas_of
+from tests.samples import PAPER
+
+MODELS = ("A", "B", "C", "local")
+ROWS, COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
+STRAIN_SLOTS = {2: [0, 1, 3], 3: list(range(6))}
+
+STRAIN = [0.014, -0.003, 0.001, 0.006, -0.002, 0.003]
+COMMITTED = [0.2, 0.1, 0.05, 0.04, 0.0, 0.01, 0.15]
+# dbar, D, dgamma and S after one step, from an independent prototype of the model.
+NON_COAXIAL = {
+    "A": (
+        COMMITTED[:6],
+        [0.20048505, 0.10039268, 0.05016487, 0.04002503, 0.00002375, 0.00979189],
+        0.00048175,
+        [1491.0811, -27.7696, 387.0961, 536.4507, -197.9600, 318.4965],
+    ),
+    "B": (
+        [0.35, 0.06, 0.012],
+        [0.20172816, 0.10018534, 0.05000050, 0.04056595, -0.00002961, 0.00999030],
+        0.00140909,
+        [1489.9994, -27.7463, 387.5614, 536.0672, -197.9776, 318.7409],
+    ),
+    "C": (
+        [0.12, 0.016],
+        [0.20745197, 0.10540749, 0.05124343, 0.04046652, 0.00023798, 0.00743470],
+        0.00694388,
+        [1481.2338, -25.7378, 385.9187, 532.2551, -196.4827, 316.1595],
+    ),
+}
+# E and dbar of model C, and the committed state.
+STATES = {
+    "unloaded": ([0.0] * 8, [0.0] * 7),
+    "triple": ([0.008, 0.008, 0.008, 0, 0, 0, 0, 0], [0.0] * 7),
+    "double": ([0.014, -0.003, -0.003, 0, 0, 0, 0, 0], [0.0] * 7),
+    "double, oblique": ([0.003] * 3 + [0.006] * 3 + [0.1, 0.002], [0.1] * 3 + [0.02] * 3 + [0.1]),
+    "nearly double": ([0.014, -0.003, -0.003 + 1e-11, 0, 0, 0, 0, 0], [0.0] * 7),
+    "non-coaxial": ([*STRAIN, 0.12, 0.016], COMMITTED),
+    "broken": ([1.5, 0, 0, 0.1, 0, 0, 0.999, 0], [0.9995, 0.999, 0.999, 0, 0, 0, 5.0]),
+}
+
+
+class Updated(NamedTuple):
+    response: np.ndarray
+    tangent: np.ndarray
+    state: np.ndarray
+    xi_slope: np.ndarray
+
+
+@cache
+def material(model, dimension, parameters=PAPER):
+    return Material([parameters], formulas_of(BUILT_IN[model]), [1e4] * 6, dimension)
+
+
+def update(law, strain, committed, guess=None, dt=1.0):
+    strain, committed = (np.array(rows, float, ndmin=2) for rows in (strain, committed))
+    state = np.broadcast_to(committed if guess is None else guess, committed.shape).copy()
+    tangent = np.empty((*strain.shape, strain.shape[1]))
+    out = Updated(np.empty_like(strain), tangent, state, np.empty_like(strain))
+    law.update(np.zeros(len(strain), np.int32), strain, committed, dt, **out._asdict())
+    return out
+
+
+def as_matrices(rows):
+    padded = np.pad(rows, ((0, 0), (0, 6 - rows.shape[1])))
+    return padded[:, [[0, 3, 4], [3, 1, 5], [4, 5, 2]]]
+
+
+def as_rows(matrices):
+    return matrices[:, ROWS, COLUMNS]
+
+
+def _turned(values, dimension, random):
+    axes = random.normal(size=(len(values), 3)) * ([1, 1, 1] if dimension == 3 else [0, 0, 1])
+    Q = Rotation.from_rotvec(axes).as_matrix()
+    return as_rows((Q * values[:, None, :]) @ Q.mT)
+
+
+def random_states(model, dimension, count, seed):
+    """Strains and damage with unrelated axes, and dbar near d(D): most of them damage."""
+    random = np.random.default_rng(seed)
+    E = _turned(random.uniform(-0.016, 0.02, (count, 3)), dimension, random)
+    D = _turned(random.uniform(0.0, 0.5, (count, 3)), dimension, random)
+    committed = np.column_stack([D[:, : 2 * dimension], random.uniform(0.0, 0.3, count)])
+    elastic = material(model, dimension, PAPER._replace(Y0=np.inf))
+    at_rest = np.zeros((count, elastic.strain_size))
+    d = update(elastic, at_rest, committed).response[:, elastic.stress_size :]
+    dbar = d + random.uniform(-2e-4, 6e-4, d.shape)
+    return np.column_stack([E[:, STRAIN_SLOTS[dimension]], dbar]), committed

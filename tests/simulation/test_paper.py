@@ -1,0 +1,84 @@
+"""The paper's specimens on small meshes. Reference figures are from its section 4."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from dmodel.mesh import read_mesh, save_mesh
+from tests.samples import TINY_PLATE, assert_same_curve
+
+
+@pytest.mark.parametrize(("model", "half_peak"), [("A", 0.706), ("B", 0.751), ("C", 0.706)])
+def test_the_plate_breaks_as_in_the_paper(solve, model, half_peak):
+    result = solve("plate_with_hole", {"regularization.model": model, "output.fields_every": 0})
+    assert result.curve["displacement"][-1] == pytest.approx(1.0)
+    assert result.summary["peak_force"] == pytest.approx(50767, rel=0.005)
+    assert result.summary["displacement_at_half_peak"] == pytest.approx(half_peak, rel=0.015)
+    broken = result.points[result.cells[result.field("D_1") > 0.9]].mean(axis=1)
+    assert broken[:, 1].max() < 15 and np.ptp(broken[:, 0]) > 45
+
+
+@pytest.mark.parametrize(
+    ("case", "h", "model", "peak"),
+    [
+        ("notched_specimen", 2.5, "C", 37959),
+        ("smiley", 0.4, "C", 2959),
+        ("tensile_specimen", 1.5, "B", 11762),  # where the paper's solver stopped early
+    ],
+)
+def test_the_other_specimens_break(solve, case, h, model, peak):
+    overrides = {"mesh.parameters.h": h, "regularization.model": model, "output.fields_every": 0}
+    result = solve(case, overrides)
+    assert result.curve["time"][-1] == result.case.loading.duration
+    assert result.summary["peak_force"] == pytest.approx(peak, rel=0.02)
+    assert result.curve["force"][-1] < 0.25 * peak
+
+
+def test_arc_length_follows_the_snap_back_that_viscosity_bridges(solve):
+    plate = TINY_PLATE | {"mesh.parameters.h": 3.0}
+    viscous = solve("plate_with_hole", plate | {"material.eta_v": 0.1})
+    arc = solve("plate_with_hole", plate | {"loading.control": "arc-length", "material.eta_v": 0.0})
+    u = arc.curve["displacement"]
+    assert (np.maximum.accumulate(u) - u).max() > 0.1
+    assert np.all(np.diff(arc.curve["dissipated_energy"]) >= 0)
+    assert u[-1] == pytest.approx(1.0)
+    peak = viscous.summary["peak_force"]
+    assert arc.summary["peak_force"] == pytest.approx(peak, rel=0.005)
+    assert arc.curve["force"][-1] == pytest.approx(viscous.curve["force"][-1], abs=0.06 * peak)
+
+
+def test_arc_length_passes_the_largest_traction(solve, bar):
+    arc = {"loading.control": "arc-length", "material.eta_v": 0.0, "loading.stop_below": 0.5}
+    pulled = solve(bar, arc)
+    dead = solve(bar, arc | {"boundary.2": {"on": {"x": 40.0}, "traction": [2000.0, 0.0]}})
+    assert dead.summary["displacement_at_half_peak"] is not None
+    assert dead.summary["peak_force"] == pytest.approx(pulled.summary["peak_force"], rel=0.01)
+
+
+def test_the_default_tolerance_is_met(solve):
+    default, fine = (
+        solve("plate_with_hole", TINY_PLATE | {"solver.tolerance": tolerance}).summary
+        for tolerance in (1e-3, 1e-5)
+    )
+    assert fine["steps"] > 6 * default["steps"]
+    assert default["peak_force"] == pytest.approx(fine["peak_force"], rel=1e-3)
+    key = "displacement_at_half_peak"
+    assert default[key] == pytest.approx(fine[key], rel=3e-3)
+
+
+@pytest.mark.parametrize("steps", [30, None], ids=["equal", "adaptive"])
+def test_metres_and_pascals_give_the_same_curve(solve, tmp_path, steps):
+    plate = TINY_PLATE | {"loading.steps": steps}
+    in_mm = solve("plate_with_hole", plate)
+    mesh = read_mesh(in_mm.folder / "mesh.npz")
+    save_mesh(replace(mesh, points=mesh.points / 1000), tmp_path / "metres.npz")
+    stresses = ("mu", "K", "Y0", "H_d", "r_d", "K_h", "eta_v")
+    si = {f"material.{key}": 1e6 * getattr(in_mm.case.material, key) for key in stresses}
+    si |= {"mesh.file": tmp_path / "metres.npz", "mesh.thickness": 1e-3, "boundary.2.uy": 1e-3}
+    # MPa mm^2 and Pa m^2 are both newtons, so the gradient parameter stays.
+    in_m = solve(in_mm.case, si | {"regularization.penalty": 1e10})
+    if steps:
+        assert_same_curve(in_m.curve, in_mm.curve, length_unit=1000)
+    assert in_m.summary["peak_force"] == pytest.approx(in_mm.summary["peak_force"], rel=1e-5)
+    assert in_m.summary["steps"] == pytest.approx(in_mm.summary["steps"], abs=3)

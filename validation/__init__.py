@@ -1,0 +1,1 @@
+"""Repeat the paper's studies, and set its figures beside ours."""
