@@ -101,7 +101,7 @@ class Solver(Table):
 class Case(Table):
     """A validated case. Make one with `load_case`; its attributes are the file's keys."""
 
-    format_version: Annotated[int, Field(strict=True, ge=1)] = CASE_FORMAT
+    format_version: Annotated[int, Field(strict=True, ge=1, le=CASE_FORMAT)] = CASE_FORMAT
     name: Name
     mesh: MeshSource
     material: Material

@@ -11,7 +11,7 @@ from dmodel.errors import StepFailure
 from dmodel.fem.domain import Array
 from dmodel.solve import stride as strides
 from dmodel.solve.newton import Newton
-from dmodel.solve.path import Parameter, PathPoint, extrapolate, work_between
+from dmodel.solve.path import Parameter, PathPoint, extrapolate, top_between, work_between
 
 SHORTEST_STEP = 1e-10  # of the duration, or of the energy dissipated so far
 FIRST_STEP = 0.1
@@ -139,11 +139,15 @@ class Stepper:
         # The floor keeps a curve force that is zero but for round-off from steering the steps.
         floor = 1e-3 * domain.total(np.abs(point.applied))
         force_scale = max(self.control.force_scale, abs(point.force), floor, 1e-300)
-        return strides.step_error(
+        error = strides.step_error(
             abs(point.force - expected.force) / force_scale,
             domain.largest((point.state - expected.state)[:, :-1]),
             self._tolerance,
         )
+        if predicted is None:
+            return error
+        top = top_between(self.path[0], self.path[1], point, self.control.parameter)
+        return max(error, strides.peak_error(top / force_scale - 1.0, self._tolerance))
 
     def _jump(self, point: PathPoint) -> StepFailure:
         change = np.abs(point.state - self.path[-1].state).max(axis=1)

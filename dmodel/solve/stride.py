@@ -32,6 +32,11 @@ def step_error(force_distance: float, damage_distance: float, tolerance: float) 
     )
 
 
+def peak_error(missed: float, tolerance: float) -> float:
+    """A step that passes over a peak is rejected if it misses it by half the tolerance."""
+    return 2.0 * REJECTED_ERROR * missed / tolerance
+
+
 def growth_for(error: float) -> float:
     return min(max(0.9 / math.sqrt(error), 0.2), MOST_GROWTH)
 

@@ -84,7 +84,8 @@ def test_bundled_cases_draw_no_warning(name):
 def test_fuzzed_cases_end_in_a_case_or_a_refusal(bar):
     values = [
         "", "0", "-1", "1e400", "nan", "true", "[]", "{}", "[[]]", "[[1, 2], [3]]", "{x = []}",
-        "'a.py:f'", "a.csv", "1979-05-27", "9" * 400, "'\\u0000'", '"\\u0000.csv"', "[1, 'a']", "~x/y",
+        "'a.py:f'", "a.csv", "1979-05-27", "9" * 400, "'\\u0000'", '"\\u0000.csv"',
+        "[1, 'a']", "~x/y",
     ]  # fmt: skip
     keys = [key for overrides, _ in REFUSED for key in overrides]
     keys += [

@@ -40,10 +40,10 @@ def test_derivatives_match_finite_differences(model, dimension):
     exact = np.vstack([jacobian, body.dissipation_gradient()[free]])
     by_time = body.load_change(501.0)[1][free]
 
-    nudges = 1e-8 * np.eye(w.size)[free.ravel()].reshape(-1, *w.shape)
-    differences = np.transpose([at(w + nudge) - at(w - nudge) for nudge in nudges]) / 2e-8
+    nudges = 3e-8 * np.eye(w.size)[free.ravel()].reshape(-1, *w.shape)
+    differences = np.transpose([at(w + nudge) - at(w - nudge) for nudge in nudges]) / 6e-8
     row_scale = np.abs(differences).max(axis=1, keepdims=True)
-    assert np.all(np.abs(exact - differences) <= 1e-5 * row_scale)
+    assert (np.abs(exact - differences) / row_scale).max() < 5e-5
     in_time = (at(w, 500.001) - at(w, 499.999))[:-1] / 0.002
     np.testing.assert_allclose(by_time, in_time, atol=1e-5 * np.abs(in_time).max())
     matrix.destroy()

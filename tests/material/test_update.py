@@ -31,14 +31,14 @@ def test_non_coaxial_step(model):
 
 def assert_tangent_matches_differences(law, strain, committed):
     size, out = len(strain), update(law, strain, committed)
-    nudges = 2e-9 * np.vstack([np.eye(size), -np.eye(size)])
+    nudges = 1e-7 * np.vstack([np.eye(size), -np.eye(size)])
     around = update(law, strain + nudges, [committed] * (2 * size), guess=out.state)
     outputs = np.column_stack([around.response, around.state[:, -1]])
-    differences = (outputs[:size] - outputs[size:]).T / 4e-9
+    differences = (outputs[:size] - outputs[size:]).T / 2e-7
     exact = np.vstack([out.tangent[0], out.xi_slope])
     for rows in (slice(law.stress_size), slice(law.stress_size, None)):
         scale = np.abs(differences[rows]).max()
-        np.testing.assert_allclose(exact[rows], differences[rows], rtol=0, atol=2e-4 * scale + 1e-9)
+        np.testing.assert_allclose(exact[rows], differences[rows], rtol=0, atol=5e-5 * scale + 1e-9)
 
 
 @pytest.mark.parametrize("parameters", PARAMETERS)

@@ -56,15 +56,22 @@ def test_arc_length_passes_the_largest_traction(solve, bar):
     assert dead.summary["peak_force"] == pytest.approx(pulled.summary["peak_force"], rel=0.01)
 
 
-def test_the_default_tolerance_is_met(solve):
+def test_the_default_steps_agree_with_far_finer_ones(solve):
     default, fine = (
-        solve("plate_with_hole", TINY_PLATE | {"solver.tolerance": tolerance}).summary
+        solve("plate_with_hole", {"solver.tolerance": tolerance, "output.fields_every": 0}).summary
         for tolerance in (1e-3, 1e-5)
     )
     assert fine["steps"] > 6 * default["steps"]
     assert default["peak_force"] == pytest.approx(fine["peak_force"], rel=1e-3)
     key = "displacement_at_half_peak"
     assert default[key] == pytest.approx(fine[key], rel=3e-3)
+
+
+def test_a_sharp_peak_is_not_stepped_over(solve, bar):
+    default, fine = (
+        solve(bar, {"solver.tolerance": t}).summary["peak_force"] for t in (1e-3, 1e-5)
+    )
+    assert default == pytest.approx(fine, rel=1e-3)
 
 
 @pytest.mark.parametrize("steps", [30, None], ids=["equal", "adaptive"])
