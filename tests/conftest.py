@@ -1,10 +1,13 @@
 """A tapered bar of four cells, which breaks at its narrow end in a fraction of a second."""
 
 import itertools
+import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
 import dmodel
@@ -64,7 +67,9 @@ def start_job():
     yield start
     for job in jobs:
         if job.poll() is None:
-            job.terminate()
+            for process in [psutil.Process(job.pid), *psutil.Process(job.pid).children(True)]:
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()  # a rank that hangs does not answer SIGTERM
             job.communicate(timeout=30)
 
 
@@ -74,7 +79,7 @@ def run_job(start_job):
 
     def run(*arguments, **options):
         job = start_job(*arguments, **options)
-        output, _ = job.communicate(timeout=400)  # long enough to compile
+        output, _ = job.communicate(timeout=int(os.environ.get("DMODEL_TEST_TIMEOUT", 300)))
         return job.returncode, output
 
     return run

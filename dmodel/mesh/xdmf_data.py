@@ -1,8 +1,12 @@
 """The XML of an XDMF file, and the arrays that it holds or points to."""
 
+import importlib
 import math
+import os
 import re
+import sys
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -62,8 +66,18 @@ def _from_text(text: str, place: str) -> np.ndarray:
         raise InputError(f"{place}: {str(error)[:80]}. Write numbers between blanks.") from None
 
 
+def _load_h5py() -> Any:
+    """Late, as it is slow to load, and bound to its own HDF5 even where PETSc's came first."""
+    usual = sys.getdlopenflags()
+    sys.setdlopenflags(usual | getattr(os, "RTLD_DEEPBIND", 0))
+    try:
+        return importlib.import_module("h5py")
+    finally:
+        sys.setdlopenflags(usual)
+
+
 def _from_hdf5(reference: str, path: Path) -> np.ndarray:
-    import h5py  # only here, as it is slow to load
+    h5py = _load_h5py()
 
     name, _, dataset = reference.rpartition(":")
     if not name:

@@ -63,7 +63,7 @@ class Newton:
             snes.getKSP(), self.jacobian, body, self._scale, linear, self.counts, notify
         )
         snes.setFunction(self._evaluate, self._residual)
-        snes.setJacobian(self._linearise, self.jacobian, self._linear.lagged)
+        snes.setJacobian(self._begin_iteration, self.jacobian, self._linear.lagged)
         snes.setConvergenceTest(self._test)
         # Full steps: on this non-smooth residual a line search costs more than it saves.
         defaults = {"snes_linesearch_type": "basic", "snes_max_it": 25}
@@ -84,7 +84,6 @@ class Newton:
             *vectors,
         ):
             petsc_object.destroy()
-        PETSc.garbage_cleanup(self.body.domain.comm)
 
     def solve(self, guess: Array, time: float, dt: float, dissipation: float | None = None) -> int:
         """Leave the body in equilibrium and return the iterations, or raise `StepFailure`.
@@ -96,7 +95,7 @@ class Newton:
         self._z.array[:] = (guess / self._scale).ravel()
         with self.body.clock.phase("linear_solve"):
             self._snes.solve(None, self._z)
-        if self._signal is not None and self._snes.getConvergedReason() <= 0:
+        if self._signal is not None:
             raise self._signal
         if self._snes.getConvergedReason() <= 0:
             imbalance = np.abs(self._scale * self.body.residual()).max(axis=1)
@@ -114,6 +113,12 @@ class Newton:
         self._linear.ksp.setTolerances(rtol=min(self._accuracy.linear, 1e-5))
         with self.body.clock.phase("linear_solve"):
             return w + self._response_to_loads(later)
+
+    def _linearise(self) -> None:
+        self.body.assemble_jacobian(self.jacobian)
+        with self.body.clock.phase("assembly"):
+            self.jacobian.diagonalScale(self._scale_vector, self._scale_vector)
+        self._linear.prepare()
 
     def _nodal(self, vector: Any) -> Array:
         return self._scale * vector.array_r.reshape(self._scale.shape)
@@ -135,14 +140,16 @@ class Newton:
             self._signal = failure.with_traceback(None)
             residual.set(math.inf)
 
-    def _linearise(self, *_: Any) -> None:
+    def _begin_iteration(self, *_: Any) -> None:
         self.counts["newton_iterations"] += 1
-        self.body.assemble_jacobian(self.jacobian)
-        with self.body.clock.phase("assembly"):
-            self.jacobian.diagonalScale(self._scale_vector, self._scale_vector)
-        self._linear.prepare()
+        try:
+            self._linearise()
+        except StepFailure as failure:
+            self._signal = failure.with_traceback(None)
 
     def _test(self, _: Any, iteration: int, norms: tuple[float, float, float]) -> int:
+        if self._signal is not None:
+            return int(Reason.DIVERGED_FUNCTION_DOMAIN)
         self._energy = max(self.energy_scale, self.body.energy_scale())
         error, allowed = norms[2], self._accuracy.newton * math.sqrt(self._energy)
         # A guess is not taken as it is unless it is far better: its error would add up.

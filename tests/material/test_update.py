@@ -31,10 +31,11 @@ def test_non_coaxial_step(model):
 
 def assert_tangent_matches_differences(law, strain, committed):
     size, out = len(strain), update(law, strain, committed)
-    nudges = 1e-7 * np.vstack([np.eye(size), -np.eye(size)])
+    h = 1e-5 * max(np.abs(strain[: law.stress_size]).max(), 0.01)
+    nudges = h * np.vstack([np.eye(size), -np.eye(size)])
     around = update(law, strain + nudges, [committed] * (2 * size), guess=out.state)
     outputs = np.column_stack([around.response, around.state[:, -1]])
-    differences = (outputs[:size] - outputs[size:]).T / 2e-7
+    differences = (outputs[:size] - outputs[size:]).T / (2 * h)
     exact = np.vstack([out.tangent[0], out.xi_slope])
     for rows in (slice(law.stress_size), slice(law.stress_size, None)):
         scale = np.abs(differences[rows]).max()
