@@ -148,5 +148,5 @@ def make_plan(case: Case) -> Plan:
     return Plan(
         case, mesh, supports, dead_loads, *_regions(case, mesh), curve_nodes,
         list(_probes(case, mesh)),
-        [*mesh.notices, *warnings_for(case, mesh, supports, dead_loads, curve_nodes)],
+        [*(notice.removeprefix("Warning: ") for notice in mesh.notices), *warnings_for(case, mesh, supports, dead_loads, curve_nodes)],
     )  # fmt: skip

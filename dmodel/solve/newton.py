@@ -15,6 +15,7 @@ from petsc4py import PETSc
 from dmodel.errors import StepFailure, StopRequested
 from dmodel.fem.body import Body
 from dmodel.fem.domain import Array
+from dmodel.solve.lifetime import releasing
 from dmodel.solve.linear import LaggedSolver
 from dmodel.solve.options import default_options
 
@@ -62,9 +63,9 @@ class Newton:
         self._linear = LaggedSolver(
             snes.getKSP(), self.jacobian, body, self._scale, linear, self.counts, notify
         )
-        snes.setFunction(self._evaluate, self._residual)
-        snes.setJacobian(self._begin_iteration, self.jacobian, self._linear.lagged)
-        snes.setConvergenceTest(self._test)
+        snes.setFunction(releasing(self._evaluate), self._residual)
+        snes.setJacobian(releasing(self._begin_iteration), self.jacobian, self._linear.lagged)
+        snes.setConvergenceTest(releasing(self._test))
         # Full steps: on this non-smooth residual a line search costs more than it saves.
         defaults = {"snes_linesearch_type": "basic", "snes_max_it": 25}
         with default_options(defaults | {"snes_max_linear_solve_fail": 3}):
@@ -72,9 +73,6 @@ class Newton:
         snes.setLineSearchPreCheck(self._follow_dissipation)
 
     def close(self) -> None:
-        # MUMPS ends collectively. `destroy` alone would put that off on a rank where Python's
-        # garbage still refers to the solver, and leave the others waiting.
-        self._snes.reset()
         vectors = self._z, self._residual, self._scale_vector, self._right, self._answer
         for petsc_object in (
             self._linear.ksp,
@@ -137,7 +135,7 @@ class Newton:
             self.body.evaluate(self._nodal(z), self._time, self._dt)
             residual.array[:] = (self._scale * self.body.residual()).ravel()
         except StepFailure as failure:
-            self._signal = failure.with_traceback(None)
+            self._signal = failure
             residual.set(math.inf)
 
     def _begin_iteration(self, *_: Any) -> None:
@@ -145,7 +143,7 @@ class Newton:
         try:
             self._linearise()
         except StepFailure as failure:
-            self._signal = failure.with_traceback(None)
+            self._signal = failure
 
     def _test(self, _: Any, iteration: int, norms: tuple[float, float, float]) -> int:
         if self._signal is not None:
@@ -161,7 +159,7 @@ class Newton:
         try:
             self._poll()
         except StopRequested as stop:
-            self._signal = stop.with_traceback(None)
+            self._signal = stop
             return int(Reason.DIVERGED_MAX_IT)
         self._linear.ksp.setTolerances(rtol=self._accuracy.linear)
         return int(Reason.ITERATING)

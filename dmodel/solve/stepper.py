@@ -15,6 +15,7 @@ from dmodel.solve.path import Parameter, PathPoint, extrapolate, top_between, wo
 
 SHORTEST_STEP = 1e-10  # of the duration, or of the energy dissipated so far
 FIRST_STEP = 0.1
+FURTHEST = 10.0  # that a node may move, in sizes of the body
 # Arc-length control takes over once a step dissipates this share of the work done in it.
 DISSIPATING = 0.05
 
@@ -83,6 +84,7 @@ class Stepper:
             goal = self._goal()
             try:
                 predicted, iterations = self._solve(goal)
+                self._require_no_runaway()
                 point = self._point()
                 error = self._error(point, predicted)
                 if error <= strides.REJECTED_ERROR:
@@ -131,6 +133,13 @@ class Stepper:
         predicted = extrapolate(before, last, "time", goal)
         body.state[:] = predicted.state
         return predicted, self.newton.solve(predicted.w, goal, goal - last.time)
+
+    def _require_no_runaway(self) -> None:
+        """A node amid broken cells feels less force the further it goes, and so seems at rest."""
+        domain = self.body.domain
+        distance = np.abs(self.body.w[:, : domain.dimension]).max(axis=1)
+        if domain.largest(distance) > FURTHEST * domain.input.size:
+            raise StepFailure("a node runs away from the body", domain.peak(distance))
 
     def _error(self, point: PathPoint, predicted: PathPoint | None) -> float:
         if self._loading.steps:

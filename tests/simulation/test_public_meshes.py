@@ -63,9 +63,13 @@ def test_overlapping_instances_are_refused(run_job, bar, ranks):
 
 
 def test_the_compact_tension_specimen_cracks(solve):
-    pin = [{"on": "Hole", "elastic": True}]
-    opening = loaded(*COMPACT_TENSION, "Hole", "x", -2.0) | {"loading.stop_below": 0.45}
-    result = solve("plate_with_hole", opening | {"regularization.gradient": 100.0, "region": pin})
+    pin, grip = {"x": [-19.2, -19.19], "y": [42, 54]}, {"y": [43.0, 60.0]}
+    supports = [clamp("Symmetry", "x"), clamp(pin, "y")]
+    opening = loaded(COMPACT_TENSION[0], supports, pin, "x", -2.0) | {"loading.stop_below": 0.45}
+    result = solve(
+        "plate_with_hole",
+        opening | {"regularization.gradient": 10.0, "region": [{"on": grip, "elastic": True}]},
+    )
     assert result.summary["displacement_at_half_peak"] is not None
     broken = result.points[result.cells[result.field("D_1") > 0.9]].mean(axis=1)
     assert broken[:, 0].min() > -3 and np.ptp(broken[:, 1]) > 5

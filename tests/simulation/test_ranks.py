@@ -1,5 +1,6 @@
 """Under a real mpirun: the same results, and no hang when one rank goes wrong."""
 
+import fcntl
 from pathlib import Path
 
 import numpy as np
@@ -83,6 +84,8 @@ def test_an_error_on_one_rank_ends_the_job_with_its_cause(run_job, bar, fault):
     assert code not in (0, 2, 3)
     assert "error on rank 1" in output and "injected" in output
     assert "injected" in Path("results/bar/error_rank1.log").read_text()
+    with open("results/bar/.lock") as lock:  # mpirun returns while rank 0 is still being killed
+        fcntl.flock(lock, fcntl.LOCK_SH)
     assert dmodel.open_result("results/bar").summary["status"] == "interrupted"
 
 
