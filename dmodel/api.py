@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from dmodel.case import Case, load_case
-from dmodel.errors import SolverError, StopRequested
+from dmodel.errors import StopRequested
 from dmodel.progress import Progress, in_notebook, progress_for
 from dmodel.result import Result
 from dmodel.results.folder import CURVE_PICTURE
@@ -35,7 +35,7 @@ def run_to_end(
     comm: Any = None,
 ) -> Result:
     """As `run`, but an interruption raises `StopRequested`, for callers with more to do."""
-    from dmodel.parallel import on_root, shared, world
+    from dmodel.parallel import on_root, world
     from dmodel.simulation.run import simulate
 
     comm = world() if comm is None else comm
@@ -46,13 +46,10 @@ def run_to_end(
             loaded, path, resume=resume, overwrite=overwrite, comm=comm, listener=progress
         )
         on_root(comm, lambda: _draw_curve(path, progress))
-        if ending.status == "failed":
-            raise shared(SolverError(f"{ending.message}\nThe results so far are in {path}."))
-        result = Result(path)
-        progress.finish(result.summary, path)
-    if ending.signal is not None:
-        raise shared(StopRequested(ending.signal, path))
-    return result
+        if ending.status != "failed":
+            on_root(comm, lambda: progress.finish(Result(path).summary, path))
+    ending.require_finished(path)
+    return Result(path)
 
 
 def run(
@@ -75,9 +72,7 @@ def run(
     try:
         return run_to_end(case, out, resume=resume, overwrite=overwrite, quiet=quiet, comm=comm)
     except StopRequested as stop:
-        if stop.signal_number == signal.SIGTERM:
-            raise SystemExit(128 + stop.signal_number) from None
-        if stop.signal_number == signal.SIGINT and not in_notebook():
-            raise KeyboardInterrupt from None
+        if not (stop.signal_number == signal.SIGINT and in_notebook()):
+            stop.pass_signal_on()
         assert stop.folder is not None
         return Result(stop.folder)

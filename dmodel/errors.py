@@ -1,5 +1,6 @@
 """The errors that a user is meant to see, and the signals that steer a run."""
 
+import signal
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -26,3 +27,10 @@ class StopRequested(Exception):
     def __init__(self, signal_number: int, folder: Path | None = None) -> None:
         super().__init__(signal_number)
         self.signal_number, self.folder = signal_number, folder
+
+    def pass_signal_on(self) -> None:
+        """Do what Ctrl-C or SIGTERM would have done, had the run not caught it."""
+        if self.signal_number == signal.SIGINT:
+            raise KeyboardInterrupt from None
+        if self.signal_number == signal.SIGTERM:
+            raise SystemExit(128 + self.signal_number) from None

@@ -6,6 +6,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from dmodel.errors import InputError, SolverError
 
 EXPECTED = (InputError, SolverError, OSError)
 _SHARED = "seen_by_every_rank"
+_report_folder: ContextVar[Path | None] = ContextVar("report_folder", default=None)
 
 
 def world() -> MPI.Comm:
@@ -29,6 +31,10 @@ def together(comm: MPI.Comm) -> Iterator[None]:
         yield
     except EXPECTED as error:
         own = error
+    except Exception:
+        if comm.size > 1:
+            _abort(comm)
+        raise
     for rank, found in enumerate(comm.allgather(own)):
         if found is not None:
             raise shared(own if own is not None and rank == comm.rank else found)
@@ -54,9 +60,22 @@ def on_root[T](comm: MPI.Comm, work: Callable[[], T]) -> T:
     return comm.bcast(result) if comm.size > 1 else result
 
 
+def _abort(comm: MPI.Comm) -> None:
+    """End the whole job, with the error being handled in view."""
+    report = f"dmodel: error on rank {comm.rank} of {comm.size}\n{traceback.format_exc()}"
+    if (folder := _report_folder.get()) is not None:
+        with suppress(OSError):
+            (folder / f"error_rank{comm.rank}.log").write_text(report)
+    print(report, file=sys.stderr, flush=True)
+    time.sleep(0.5)  # the launcher drops output that it has not passed on by the abort
+    comm.Abort(1)
+    os._exit(1)
+
+
 @contextmanager
-def abort_on_lone_error(comm: MPI.Comm, folder: Path | None = None) -> Iterator[None]:
-    """End the whole job, with the cause visible, if an error may have hit this rank alone."""
+def abort_on_lone_error(comm: MPI.Comm, folder: Path) -> Iterator[None]:
+    """For an error that may have hit this rank alone. Its traceback also goes into `folder`."""
+    token = _report_folder.set(folder)
     try:
         yield
     except (Exception, KeyboardInterrupt) as error:
@@ -64,11 +83,6 @@ def abort_on_lone_error(comm: MPI.Comm, folder: Path | None = None) -> Iterator[
             raise
         if isinstance(error, KeyboardInterrupt):
             comm.Abort(130)
-        report = f"dmodel: error on rank {comm.rank} of {comm.size}\n{traceback.format_exc()}"
-        if folder is not None:
-            with suppress(OSError):
-                (folder / f"error_rank{comm.rank}.log").write_text(report)
-        print(report, file=sys.stderr, flush=True)
-        time.sleep(0.5)  # the launcher drops output that it has not passed on by the abort
-        comm.Abort(1)
-        os._exit(1)
+        _abort(comm)
+    finally:
+        _report_folder.reset(token)

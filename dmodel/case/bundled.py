@@ -18,7 +18,8 @@ def _unknown(name: str | Path, bundled: Path) -> str:
 
 def locate(name: str | Path, bundled: Path = PROBLEMS, beside: Path = Path()) -> Path:
     """The user's file of that name or, failing that, the bundled one."""
-    for path in (beside / name, beside / f"{name}.toml", bundled / f"{name}.toml"):
+    copy = beside / name / f"{Path(name).name}.toml"  # where `dmodel new` puts it
+    for path in (beside / name, beside / f"{name}.toml", copy, bundled / f"{name}.toml"):
         try:
             if path.is_file():
                 return path

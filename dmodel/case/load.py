@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dmodel.case.bundled import locate
-from dmodel.case.messages import validated
+from dmodel.case.messages import require_known, validated
 from dmodel.case.overrides import overridden
 from dmodel.case.schema import CASE_FORMAT, Case, as_data, source_of
 from dmodel.errors import InputError
@@ -54,6 +54,8 @@ def load_case(case: str | Path | Case, overrides: Mapping[str, Any] | None = Non
         source, data = str(path), {"name": name} | read_toml(path, CASE_FORMAT)
     if "mesh.file" in overrides:  # the parameters belong to the old file
         data = overridden(data, {"mesh.parameters": None}, source)
+    for key in (key for key, value in overrides.items() if value is None):
+        require_known(Case, key, source)
     data = overridden(data, overrides, source)
     loaded = validated(Case, data, source, folder=Path(source).parent)
     loaded._source = source

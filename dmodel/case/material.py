@@ -83,13 +83,19 @@ class Region(Table):
     elastic: StrictBool = False
     initial_damage: Annotated[Number, Field(ge=0, lt=1)] | None = None
 
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        if self.model_fields_set == {"on"}:
+            raise ValueError("give material, elastic or initial_damage")
+        return self
+
 
 def _function_in(file: Path, name: str) -> Any:
     if not file.is_file():
         raise ValueError(f"there is no file {file}; its path is relative to the case file")
     try:
         names = runpy.run_path(str(file))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         lines = [
             f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == str(file)
         ]
@@ -117,7 +123,7 @@ class Regularization(Table):
             return data
         from dmodel.tuples import formulas_of
 
-        name = model.__name__ if model.__name__.isidentifier() else "own"
+        name = getattr(model, "__name__", "own").strip("<>")
         try:
             return data | {"model": name, "fields": formulas_of(model)}
         except Exception as error:
@@ -161,6 +167,8 @@ class Regularization(Table):
         """`gradient` or `penalty` for each field of the chosen model."""
         count, value = len(self.formulas()), getattr(self, key)
         if isinstance(value, dict):
+            if twins := [k for k in value if k != self.model and k.lower() == self.model.lower()]:
+                raise ValueError(f"{key}.{twins[0]}: did you mean {self.model!r}?")
             value = value.get(self.model)
         if count == 0:
             return ()

@@ -1,6 +1,7 @@
 """Pydantic's findings as one message that names the file, the key and the remedy."""
 
 import difflib
+import re
 import typing
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -34,6 +35,18 @@ def _keys_beside(root: type[BaseModel], location: tuple[str | int, ...]) -> list
     return list(table.model_fields)
 
 
+def require_known(root: type[BaseModel], key: str, source: str) -> None:
+    """For a key that is removed, and so never meets the validation."""
+    table: type[BaseModel] | None = root
+    for part in re.findall(r"[A-Za-z_]\w*", key):
+        if table is not None:
+            if part not in table.model_fields:
+                raise InputError(
+                    f"{source}: {key}: unknown key; {suggestion(part, table.model_fields)}"
+                )
+            table = table_in(table.model_fields[part].annotation)
+
+
 def _explain(root: type[BaseModel], finding: Mapping[str, Any]) -> str:
     location, given = finding["loc"], finding["input"]
     match finding["type"]:
@@ -48,7 +61,7 @@ def _explain(root: type[BaseModel], finding: Mapping[str, Any]) -> str:
         case "tuple_type":
             text = f"must be a list ([...], or [[{location[-1]}]] for tables), not {given!r:.60}"
         case "string_pattern_mismatch":
-            text = f"{given!r:.60} must be letters, digits, spaces and _ . - with a letter first"
+            text = f"{given!r:.60} must be a letter or digit, then those, spaces or _ . = + -"
         case _:
             text = f"{finding['msg'].replace('Input should', 'must')}, not {given!r:.60}"
     return f"{'.'.join(map(str, location))}: {text}" if location else text

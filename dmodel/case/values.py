@@ -1,6 +1,7 @@
 """The kinds of value in a case, each with one plain message for whatever is wrong with it."""
 
 import math
+import os
 from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
@@ -27,7 +28,7 @@ class Table(BaseModel):
 
 def beside_case(name: str | Path, info: ValidationInfo) -> Path:
     """Paths in a case are relative to its file."""
-    return ((info.context or {}).get("folder", Path()) / Path(name).expanduser()).resolve()
+    return ((info.context or {}).get("folder", Path()) / os.path.expanduser(name)).resolve()
 
 
 def is_number(value: Any) -> bool:

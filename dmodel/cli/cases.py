@@ -30,11 +30,15 @@ def new(options: argparse.Namespace) -> None:
 
 def check(options: argparse.Namespace) -> None:
     """Validate a case and its mesh without solving."""
+    from dmodel.parallel import on_root, world
     from dmodel.progress.lines import say
     from dmodel.simulation.plan import make_plan
     from dmodel.simulation.warnings import internal_length
 
-    plan = make_plan(case_of(options))
+    case = case_of(options)
+    plan = on_root(world(), lambda: make_plan(case))
+    if world().rank > 0:
+        return
     for warning in plan.warnings:
         say(f"warning: {warning}")
     say(
@@ -90,7 +94,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("name", metavar="NAME", help="a bundled case, such as plate_with_hole")
     parser.add_argument("folder", metavar="DIR", nargs="?", help="where to put it (default: NAME)")
 
-    parser = add_command(commands, "check", check)
+    parser = add_command(commands, "check", check, parallel=True)
     add_case(parser)
     parser.add_argument(
         "--plot",

@@ -87,9 +87,10 @@ def is_surely_elastic(step: Step) -> bool:
     Y = _driving_force(D, elasticity.degradation(D, p), step)
     off_diagonal = D - diagonal(D.xx, D.yy, D.zz, D)
     least = min(D.xx, D.yy, D.zz) - math.sqrt(ddot(off_diagonal, off_diagonal))  # of D's values
-    slack = hardening.RAMP_WIDTH * p.Y0 - min(hardening.back_force(least, p), 0.0)
-    bound = hardening.distortion(least, p) * (math.sqrt(3.0 * ddot(Y, Y)) + 3.0 * slack)
-    return bound < hardening.threshold(step.xi_n, p)[0]
+    B = hardening.distortion(least, p)
+    bound = B * (math.sqrt(3.0 * ddot(Y, Y)) - 3.0 * min(hardening.back_force(least, p), 0.0))
+    rounding = 3.0 * B * hardening.RAMP_WIDTH  # what the rounded ramp can add, as a share of q
+    return bound < (1.0 - rounding) * hardening.threshold(step.xi_n, p)[0]
 
 
 @compiled

@@ -1,7 +1,7 @@
 """Progress as plain text, from none at all to a line per step."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
@@ -56,3 +56,8 @@ class Lines(Progress):
 
     def step(self, rows: list[Row]) -> None:
         say(describe(rows[-1]))
+
+
+def announcer(comm: Any, quiet: bool) -> Callable[[str], None]:
+    """Prints on rank 0, and only warnings if `quiet`."""
+    return (Progress() if comm.rank else Warnings() if quiet else Lines()).message

@@ -74,6 +74,6 @@ def read_group(
     if found != len(ids):
         raise InputError(
             f"{folder / CHECKPOINT}: a file is missing or damaged; "
-            "restore it, or start again with --overwrite"
+            "restore it, or start again without --resume"
         )
     return arrays

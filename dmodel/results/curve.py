@@ -53,10 +53,15 @@ def as_columns(rows: list[Row], names: tuple[str, ...] = ()) -> Curve:
 
 def softened_below(curve: Mapping[str, Any], share: float) -> int | None:
     """The first row after the peak where damage, not unloading, has left this share of it."""
-    force, dissipated = np.abs(curve["force"]), curve["dissipated_energy"]
-    peak = int(np.argmax(force))
-    damaging = np.diff(dissipated[peak:]) > 1e-9 * dissipated[-1]
-    found = np.flatnonzero(damaging & (force[peak + 1 :] < share * force[peak]))
+    peak = int(np.argmax(np.abs(curve["force"])))
+    force, u, dissipated = (
+        np.abs(curve[name][peak:]) for name in ("force", "displacement", "dissipated_energy")
+    )
+    # The first step back still dissipates a trace if there is viscosity, but stays on the secant.
+    on_secant = force[:-1] * np.divide(u[1:], u[:-1], out=np.ones(len(u) - 1), where=u[:-1] > 0)
+    softer = on_secant - force[1:] > 0.1 * (force[:-1] - force[1:])
+    damaging = np.diff(dissipated) > 1e-9 * dissipated[-1]
+    found = np.flatnonzero(damaging & softer & (force[1:] < share * force[0]))
     return peak + 1 + int(found[0]) if len(found) else None
 
 

@@ -102,15 +102,6 @@ def is_claimed(folder: Path) -> bool:
     return False
 
 
-def require_unfinished(folder: Path) -> None:
-    """With no checkpoint, resuming starts afresh, which must not cost a complete result."""
-    with suppress(InputError):
-        if read_json(folder / SUMMARY, RESULT_FORMAT).get("status") != "finished":
-            return
-    if (folder / SUMMARY).exists():
-        raise InputError(f"{folder} has no checkpoint to go on from; start again with --overwrite")
-
-
 def clear(folder: Path, permitted: bool) -> None:
     """Remove an earlier result, and nothing else that lies in the folder."""
     present = [folder / name for name in _OURS if (folder / name).exists()]

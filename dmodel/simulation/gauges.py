@@ -29,13 +29,18 @@ class Gauges:
         nodes = body.domain.local_nodes(plan.curve_nodes)
         owned = nodes[(nodes >= 0) & (nodes < body.domain.owned_nodes)]
         self._curve = owned, AXES.index(plan.case.output.curve.direction)
+        # A traction on a neighbouring edge is no part of a support's reaction.
+        self._is_pulled = body.domain.total(~body.loads.held[self._curve]) > 0
         self._inversion_reported = False
 
     def force(self) -> float:
         """The reactions and tractions on the curve's set."""
         body = self._body
         tractions = body.loads.forces(body.time, tractions_only=True)
-        nodal = np.where(body.loads.held, body.internal - body.external, tractions)
+        nodal = (
+            np.where(body.loads.held, body.internal - body.external, 0.0)
+            + tractions * self._is_pulled
+        )
         return self._domain.total(nodal[self._curve])
 
     def row(self, path: list[PathPoint], previous: Row | None) -> Row:

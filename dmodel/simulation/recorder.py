@@ -106,7 +106,9 @@ class Recorder:
             self._write_summary()
             self._log(curve.describe(row))
             self._listener.step(self.rows)
-            return self._clock.elapsed() - self._checkpointed_at >= output.checkpoint_seconds
+            # The first tells a later job whose results these are.
+            waited = self._clock.elapsed() - self._checkpointed_at
+            return row["step"] == 0 or waited >= output.checkpoint_seconds
 
         checkpoint_is_due = on_root(self._comm, write)
         if output.fields_every and row["step"] % output.fields_every == 0:

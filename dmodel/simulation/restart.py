@@ -63,7 +63,7 @@ def require_compatible(plan: Plan, manifest: dict[str, Any], folder: Path) -> No
     refusal = f"{source_of(plan.case)} cannot go on from {folder}: ".replace("{", "{{").replace(
         "}", "}}"
     )
-    refusal += "{}; undo that, or start again with --overwrite or another --out"
+    refusal += "{}; undo that, or start again without --resume"
     now = _fixed_inputs(plan)
     for key, value in manifest["inputs"].items():
         if now.get(key) != value:

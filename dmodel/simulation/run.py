@@ -10,14 +10,14 @@ from mpi4py import MPI
 
 from dmodel.case import Case, source_of
 from dmodel.clock import Clock
-from dmodel.errors import StepFailure, StopRequested
+from dmodel.errors import InputError, SolverError, StepFailure, StopRequested
 from dmodel.fem.body import Body
 from dmodel.fem.domain import Domain
 from dmodel.fem.loads import Loads
 from dmodel.material import Material
-from dmodel.parallel import abort_on_lone_error, is_safe, on_root, together
+from dmodel.parallel import abort_on_lone_error, is_safe, on_root, shared, together
 from dmodel.results import checkpoint, folder
-from dmodel.results.curve import as_columns, softened_below
+from dmodel.results.curve import as_columns, read_rows, softened_below
 from dmodel.simulation import restart
 from dmodel.simulation.advice import explain_failure, explain_stop, explain_write_error
 from dmodel.simulation.gauges import Gauges
@@ -34,6 +34,13 @@ class Ending(NamedTuple):
     status: str
     message: str
     signal: int | None = None
+
+    def require_finished(self, path: Path) -> None:
+        """A signal comes first, since it must also stop whoever has more runs to do."""
+        if self.signal is not None:
+            raise shared(StopRequested(self.signal, path))
+        if self.status == "failed":
+            raise shared(SolverError(f"{self.message}\nThe results so far are in {path}."))
 
 
 def build_body(plan: Plan, comm: MPI.Comm, clock: Clock) -> Body:
@@ -58,8 +65,10 @@ def _open_folder(
     stack.enter_context(folder.claim(path))
     manifest = checkpoint.read_manifest(path) if resume else None
     if manifest is None:
-        if resume and not overwrite:
-            folder.require_unfinished(path)
+        if resume and not overwrite and len(read_rows(path / folder.CURVE)) > 1:
+            raise InputError(
+                f"{path} has no checkpoint to go on from; start again with --overwrite"
+            )
         folder.clear(path, permitted=overwrite or resume)
     else:
         restart.require_compatible(plan, manifest, path)
@@ -157,6 +166,7 @@ def simulate(
             if not is_safe(comm, error):
                 raise
             ending = Ending("failed", explain_write_error(error, path))
-            with suppress(OSError):
-                recorder.finish(ending._asdict())
+            if recorder.rows or manifest is None:  # else the earlier job's summary is the true one
+                with suppress(OSError):
+                    recorder.finish(ending._asdict())
     return ending

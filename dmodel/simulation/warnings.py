@@ -43,6 +43,8 @@ def _loading(case: Case) -> Iterator[str]:
     loads = {key: LoadHistory.of(value, duration) for key, value in histories(case).items()}
     if not any(history.values.any() for history in loads.values()):
         yield "nothing is loaded: every displacement and force is zero"
+    if (steps or 0) > case.solver.max_steps:
+        yield f"loading.steps is above solver.max_steps = {case.solver.max_steps}; raise that"
     for key, history in loads.items():
         if history.times[-1] > duration:
             yield f"{key} goes on to time {history.times[-1]:g}; the run ends at {duration:g}"

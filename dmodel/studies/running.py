@@ -10,8 +10,7 @@ from dmodel.api import run_to_end
 from dmodel.clock import Clock
 from dmodel.errors import SolverError, StopRequested
 from dmodel.parallel import abort_on_lone_error, on_root, shared, world
-from dmodel.progress import Progress
-from dmodel.progress.lines import Lines, Warnings
+from dmodel.progress.lines import announcer
 from dmodel.result import Result
 from dmodel.simulation.stopping import stop_requests
 from dmodel.studies import outputs
@@ -20,11 +19,6 @@ from dmodel.studies.stopping import stops_as_exceptions
 from dmodel.studies.store import Outcome, obtain
 
 WAIT_SECONDS = 1.0
-
-
-def announcer(comm: Any, quiet: bool) -> Callable[[str], None]:
-    """Prints on rank 0, and only warnings if `quiet`."""
-    return (Progress() if comm.rank else Warnings() if quiet else Lines()).message
 
 
 def _solve(run: PlannedRun, quiet: bool, comm: Any, resume: bool) -> None:

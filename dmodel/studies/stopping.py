@@ -1,6 +1,5 @@
 """What an interruption of many runs means to a Python caller."""
 
-import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -13,8 +12,5 @@ def stops_as_exceptions() -> Iterator[None]:
     try:
         yield
     except StopRequested as stop:
-        if stop.signal_number == signal.SIGINT:
-            raise KeyboardInterrupt from None
-        if stop.signal_number == signal.SIGTERM:
-            raise SystemExit(128 + stop.signal_number) from None
+        stop.pass_signal_on()
         raise SolverError(f"the run in {stop.folder} has reached solver.wall_seconds") from None

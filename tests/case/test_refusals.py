@@ -48,6 +48,10 @@ REFUSED = [
     ({"probe": [PROBE | {"name": "=1+1"}]}, "probe.0.name"),
     ({"region": [{"on": {"x": [0, 9]}, "initial_damage": 1.0}]}, "must be less than 1"),
     ({"name": "../elsewhere"}, "name: "),
+    ({"mesh.file": "~nobody_here/a.geo"}, "mesh: "),
+    ({"loading.stop_bellow": None}, "did you mean 'stop_below'"),
+    ({"regularization.gradient.c": 5.0}, "did you mean 'C'"),
+    ({"region": [{"on": {"x": [0, 9]}}]}, "give material, elastic or initial_damage"),
     ({"format_version": 2}, "format_version"),
 ]
 

@@ -16,7 +16,7 @@ STRAIN_SLOTS = {2: [0, 1, 3], 3: list(range(6))}
 
 STRAIN = [0.014, -0.003, 0.001, 0.006, -0.002, 0.003]
 COMMITTED = [0.2, 0.1, 0.05, 0.04, 0.0, 0.01, 0.15]
-# dbar, D, dgamma and S after one step, from an independent prototype of the model.
+# dbar, D, dgamma and S after one step, from a separate, unpublished implementation.
 NON_COAXIAL = {
     "A": (
         COMMITTED[:6],

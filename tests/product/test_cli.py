@@ -20,6 +20,8 @@ def test_new_check_and_inspect(bar, capsys):
     assert "is ready to run" in capsys.readouterr().out
     assert dmodel.load_case("mine/smiley.toml").mesh.file == Path("mine/smiley.geo").resolve()
     assert main(["new", "smiley", "mine"]) == 2
+    assert main(["new", "smiley"]) == 0
+    assert dmodel.load_case("smiley").mesh.file == Path("smiley/smiley.geo").resolve()
     assert main(["new", "smily"]) == 2
     assert "did you mean 'smiley'" in capsys.readouterr().err
     assert main(["inspect", "bar.geo", "--json"]) == 0

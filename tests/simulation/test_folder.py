@@ -12,6 +12,7 @@ import pyvista
 from mpi4py import MPI
 
 import dmodel
+from dmodel.results.curve import softened_below
 from tests.samples import TINY_PLATE, assert_same_curve
 
 
@@ -106,3 +107,9 @@ def test_many_runs_leak_no_communicators_files_or_memory(solve, linear):
     handles, files, memory = usage_after(8) - before
     assert handles < 8 and files < 8
     assert memory < 40e6  # the matrices and factors of eight such runs take over 100 MB
+
+
+def test_a_trace_of_viscous_damage_on_unloading_is_no_softening():
+    curve = {"displacement": [0, 1, 0.3, 1, 1.2], "force": [0, 10, 2.99, 9.9, 4]}
+    curve["dissipated_energy"] = [0, 1, 1.001, 1.001, 3]
+    assert softened_below({key: np.array(values) for key, values in curve.items()}, 0.5) == 4

@@ -123,3 +123,8 @@ def test_a_run_that_cannot_go_on_keeps_its_results_and_resumes(solve, run_job, b
 def test_garbage_on_one_rank_does_not_hang_the_end_of_a_run(run_job, bar):
     code, output = run_job("garbage", "run", bar, ranks=2, program=[INJECT])
     assert code == 0 and "peak force" in output
+
+
+def test_check_under_mpirun(run_job, bar):
+    code, output = run_job("check", bar, ranks=2)
+    assert code == 0 and output.count("is ready to run") == 1

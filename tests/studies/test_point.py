@@ -20,7 +20,7 @@ def inviscid(**material):
     return load_case("plate_with_hole", {"material.eta_v": 0.0} | changes)
 
 
-# From an independent prototype of the model, with stretch steps of 5e-5.
+# From a separate, unpublished implementation, with stretch steps of 5e-5.
 @pytest.mark.parametrize(
     ("theta", "stress", "stretch", "D_xx", "D_yy", "xi"),
     [

@@ -13,6 +13,7 @@ from dmodel.clock import Clock
 from dmodel.errors import InputError, StopRequested
 from dmodel.mesh import save_mesh
 from dmodel.parallel import EXPECTED, abort_on_lone_error, on_root, shared, world
+from dmodel.progress.lines import announcer
 from dmodel.results.folder import claim
 from dmodel.simulation.plan import Plan, make_plan
 from dmodel.simulation.stopping import stop_requests
@@ -25,7 +26,6 @@ from dmodel.studies.calibration.trials import Trials
 from dmodel.studies.calibration.unknowns import Bounds, Unknown, unknowns_of
 from dmodel.studies.destination import require_free
 from dmodel.studies.planning import on_saved_mesh
-from dmodel.studies.running import announcer
 from dmodel.studies.stopping import stops_as_exceptions
 
 

@@ -5,9 +5,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dmodel.case import Case, load_case
-from dmodel.errors import SolverError, StopRequested
 from dmodel.mesh import Mesh
-from dmodel.parallel import on_root, shared
+from dmodel.parallel import on_root
 from dmodel.progress import Progress
 from dmodel.results.curve import Curve, as_columns, read_rows
 from dmodel.results.folder import CURVE
@@ -47,10 +46,7 @@ class Trials:
             ending = simulate(
                 case, path, resume=resume, overwrite=True, comm=comm, listener=Progress()
             )
-            if ending.signal is not None:
-                raise shared(StopRequested(ending.signal, path))
-            if ending.status == "failed":
-                raise shared(SolverError(ending.message))
+            ending.require_finished(path)
 
         outcome = obtain(path, digest, solve, anew=self._anew, comm=comm)
         if outcome is None:
