@@ -145,8 +145,9 @@ def make_plan(case: Case) -> Plan:
         raise InputError(f"{source_of(case)}: mesh.thickness is for 2D meshes only; remove it")
     supports, dead_loads = _supports(case, mesh), _dead_loads(case, mesh)
     curve_nodes = _curve_nodes(case, mesh)
+    notices = [notice.removeprefix("Warning: ") for notice in mesh.notices]
     return Plan(
         case, mesh, supports, dead_loads, *_regions(case, mesh), curve_nodes,
         list(_probes(case, mesh)),
-        [*(notice.removeprefix("Warning: ") for notice in mesh.notices), *warnings_for(case, mesh, supports, dead_loads, curve_nodes)],
+        [*notices, *warnings_for(case, mesh, supports, dead_loads, curve_nodes)],
     )  # fmt: skip
