@@ -21,8 +21,8 @@ def as_markdown(rows: Iterable[list[Any]], *header: str) -> str:
 
 
 def calibration_rows(studies: Studies, out: Path) -> list[list[Any]]:
-    """On the middle mesh of the plate: to our model B's peak, and to the paper's."""
-    b = ladder(studies["plate_convergence"], "B")[1].summary
+    """On the coarsest mesh of the plate: to our model B's peak, and to the paper's."""
+    b = ladder(studies["plate_convergence"], "B")[0].summary
     rows = []
     for model, theirs in paper.PLATE_GRADIENT.items():
         rows.append([model, b["cells"], theirs])

@@ -30,6 +30,10 @@ def finest(
     return ladder(runs, model, variant)[-1]
 
 
+def isotropic_first(runs: list[PlannedRun], model: str) -> list[dmodel.Result]:
+    return sorted(ladder(runs, model), key=lambda result: result.case.material.theta or 0.0)
+
+
 def nodal(result: dmodel.Result, name: str) -> Any:
     """The last field, averaged to the nodes as for a contour plot."""
     return at_nodes(mesh_of(result), Scalar(result.field(name), False)).values

@@ -12,6 +12,7 @@ from validation.measures import (
     crack_width_in_cells,
     finest,
     gap_after_drop,
+    isotropic_first,
     ladder,
     nodal,
     snap_backs,
@@ -64,9 +65,7 @@ def overshoots(studies: Studies) -> Rows:
     for key, specimen in paper.PLANE.items():
         for model, theirs in zip(paper.MODELS, specimen.overshoot, strict=True):
             runs = studies[f"{key}_isotropy"]
-            iso, aniso = (
-                finest(runs, model, kind).summary for kind in ("isotropic", "anisotropic")
-            )
+            iso, aniso = (r.summary for r in isotropic_first(runs, model))
             ours = (iso["peak_force"] / aniso["peak_force"] - 1) * 100
             figures = f"{theirs:+.2f} %", f"{ours:+.2f} %", f"{ours - theirs:+.2f} points"
             verdict = f"{OVERSHOOT_TARGET} points, {_verdict(ours - theirs, OVERSHOOT_TARGET)}"
