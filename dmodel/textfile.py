@@ -38,6 +38,12 @@ def read_text(path: Path, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def is_in_code_page(path: Path) -> bool:
+    """Whether `read_text` has to guess what the file's non-ASCII letters are."""
+    data = read_bytes(path, max_bytes=MAX_TEXT_BYTES)
+    return not _wide_encoding(data) and data.decode(errors="ignore").encode() != data
+
+
 def read_bytes(path: Path, *, max_bytes: int) -> bytes:
     """Read a regular file of limited size."""
     require_file(path, max_bytes=max_bytes)

@@ -12,7 +12,7 @@ from dmodel.case.messages import require_known, validated
 from dmodel.case.overrides import overridden
 from dmodel.case.schema import CASE_FORMAT, Case, as_data, source_of
 from dmodel.errors import InputError
-from dmodel.textfile import read_text
+from dmodel.textfile import is_in_code_page, read_text
 
 
 def _from_working_folder(key: str, value: Any) -> Any:
@@ -24,13 +24,21 @@ def _from_working_folder(key: str, value: Any) -> Any:
 
 
 def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
+    text = read_text(path)
     try:
-        data = tomllib.loads(read_text(path))
+        data = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1] if place else ""  # shown with its hidden marks
         raise InputError(
-            f"{path}: not valid TOML: {error}. Write key = value, with text in straight quotes, "
-            "a decimal point in numbers, and / in paths"
+            f"{path}: not valid TOML: {error} {line!a:.80}. Save it as UTF-8, and write key = "
+            "value, with text in straight quotes, a decimal point in numbers, and / in paths"
         ) from None
+    if not repr(data).isascii() and is_in_code_page(path):
+        raise InputError(
+            f"{path}: a name has letters of a legacy code page, and the file does not say which; "
+            "save it as UTF-8"
+        )
     version = data.get("format_version", newest_format)
     if isinstance(version, int) and version > newest_format:
         raise InputError(f"{path}: format_version {version} is from a later dmodel; upgrade it")

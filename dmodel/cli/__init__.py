@@ -1,6 +1,7 @@
 """The command line: arguments and exit codes. Each command imports what it needs as it runs."""
 
 import argparse
+import io
 import os
 import re
 import sys
@@ -54,6 +55,8 @@ def _refuse(error: Exception, code: int) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a user's names may not fit the locale
+        sys.stdout.reconfigure(errors="backslashreplace")
     ours, petsc = split_petsc_options(sys.argv[1:] if arguments is None else arguments)
     if petsc:
         quoted = [f'"{word}"' if " " in word else word for word in petsc]

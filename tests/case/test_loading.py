@@ -5,7 +5,7 @@ from pathlib import Path
 import pydantic
 import pytest
 
-from dmodel import load_case
+from dmodel import InputError, load_case
 from dmodel.case import LoadHistory, as_data
 from dmodel.case.overrides import parse_setting
 
@@ -15,6 +15,12 @@ def test_windows_encodings(bar, encoding):
     clean = as_data(load_case(bar))
     bar.write_bytes(("# Prüfkörper, µ\n" + bar.read_text()).replace("\n", "\r\n").encode(encoding))
     assert as_data(load_case(bar)) == clean
+
+
+def test_a_name_in_an_unknown_code_page_is_refused(bar):
+    bar.write_bytes(('name = "образец"' + bar.read_text()).encode("cp1251"))
+    with pytest.raises(InputError, match="legacy code page"):
+        load_case(bar)
 
 
 def test_a_load_history_from_a_spreadsheet(bar):
