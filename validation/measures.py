@@ -40,10 +40,9 @@ def nodal(result: dmodel.Result, name: str) -> Any:
 
 
 def crack_width_in_cells(result: dmodel.Result) -> float:
-    """Of the plate: its broken cells over the broken cells that touch y = 0."""
-    broken = result.field("D_yy") > 0.9
-    on_edge = result.points[result.cells][:, :, 1].min(axis=1) < 1e-9
-    return float(broken.sum() / max((broken & on_edge).sum(), 1))
+    """Of the plate: the widths of its broken cells, added up, over the length of the crack."""
+    x = result.points[result.cells[result.field("D_yy") > 0.9]][:, :, 0]
+    return float(np.ptp(x, axis=1).sum() / np.ptp(x)) if len(x) else 0.0
 
 
 def snap_backs(result: dmodel.Result, least: float = 0.005) -> list[tuple[float, float]]:

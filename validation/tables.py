@@ -86,10 +86,10 @@ def convergence(studies: Studies) -> Rows:
 
 def tensile_b(studies: Studies) -> Rows:
     for result in ladder(studies["tensile_convergence"], "B"):
-        curve, stop = result.curve, paper.TENSILE_B_STOPS_AT["displacement"]
-        gauge = np.interp(stop, curve["displacement"], curve["u_gauge"])
+        curve, gauge = result.curve, paper.TENSILE_B_STOPS_AT["u_gauge"]
+        passed = np.interp(gauge, curve["u_gauge"], curve["displacement"])
         ends = f"{curve['displacement'][-1]:.4g}", f"{curve['force'][-1]:.0f}"
-        yield [result.summary["cells"], f"{gauge:.4f}", *ends, result.summary["status"]]
+        yield [result.summary["cells"], f"{passed:.4f}", *ends, result.summary["status"]]
 
 
 def local_model(studies: Studies) -> Rows:

@@ -26,7 +26,10 @@ def internal_length(case: Case) -> float:
 
 def _resolution(case: Case, mesh: Mesh) -> Iterator[str]:
     if case.regularization.model == "local":
-        yield "the local model has no internal length: its results depend on the mesh"
+        yield (
+            "the local model has no internal length: its results depend on the mesh, "
+            "and its peak needs solver.tolerance = 1e-4 or less"
+        )
         return
     length = internal_length(case)
     # Where the crack will run is not known, so this judges the finest tenth of the cells.
