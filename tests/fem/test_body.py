@@ -40,10 +40,12 @@ def test_derivatives_match_finite_differences(model, dimension):
     exact = np.vstack([jacobian, body.dissipation_gradient()[free]])
     by_time = body.load_change(501.0)[1][free]
 
-    nudges = 3e-8 * np.eye(w.size)[free.ravel()].reshape(-1, *w.shape)
-    differences = np.transpose([at(w + nudge) - at(w - nudge) for nudge in nudges]) / 6e-8
-    row_scale = np.abs(differences).max(axis=1, keepdims=True)
-    assert (np.abs(exact - differences) / row_scale).max() < 5e-5
+    # Short nudges meet the noise of the local solver, and long ones the corner of the ramp.
+    units, errors = np.eye(w.size)[free.ravel()].reshape(-1, *w.shape), []
+    for h in (1e-8, 1e-7, 1e-6):
+        differences = np.transpose([at(w + h * e) - at(w - h * e) for e in units]) / (2 * h)
+        errors.append(np.abs(exact - differences) / np.abs(differences).max(axis=1, keepdims=True))
+    assert np.min(errors, axis=0).max() < 5e-5
     in_time = (at(w, 500.001) - at(w, 499.999))[:-1] / 0.002
     np.testing.assert_allclose(by_time, in_time, atol=1e-5 * np.abs(in_time).max())
     matrix.destroy()
