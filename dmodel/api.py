@@ -7,6 +7,7 @@ from typing import Any
 from dmodel.case import Case, load_case
 from dmodel.errors import StopRequested
 from dmodel.progress import Progress, in_notebook, progress_for
+from dmodel.progress.lines import optional_picture
 from dmodel.result import Result
 from dmodel.results.folder import CURVE_PICTURE
 
@@ -17,12 +18,8 @@ def open_result(folder: str | Path) -> Result:
 
 
 def _draw_curve(path: Path, progress: Progress) -> None:
-    try:
-        from dmodel.plot.curves import save_curve_picture
-
-        save_curve_picture(Result(path), path / CURVE_PICTURE)
-    except Exception as error:  # a picture is never worth a result
-        progress.message(f"warning: {CURVE_PICTURE} could not be drawn: {error}")
+    with optional_picture(path / CURVE_PICTURE, progress.message):
+        Result(path).plot_curve(file=path / CURVE_PICTURE)
 
 
 def run_to_end(

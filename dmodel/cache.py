@@ -1,6 +1,5 @@
 """Where compiled code is kept, and how concurrent ranks and jobs share it."""
 
-import fcntl
 import os
 import shutil
 import tempfile
@@ -8,6 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+
+from dmodel.locks import locked
+
+_LOCK = "lock"
 
 
 def _writable(folder: Path) -> bool:
@@ -26,15 +29,6 @@ def _private_folder() -> Path:
     return Path(tempfile.mkdtemp(prefix="dmodel-cache-"))
 
 
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    # The kernel drops this lock with its process, so a killed job leaves none behind.
-    with open(folder / "lock", "a") as lock:
-        with suppress(OSError):  # some network file systems have no locks
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
-
-
 @cache
 def cache_folder() -> Path:
     """The user's cache or, where that is read-only, a private copy of it."""
@@ -43,7 +37,7 @@ def cache_folder() -> Path:
     if _writable(wanted):
         return wanted
     private = _private_folder()
-    with _locked(private), suppress(OSError):
+    with locked(private / _LOCK), suppress(OSError):
         for part in wanted.iterdir():
             if part.is_dir() and not (private / part.name).exists():
                 shutil.copytree(part, private / part.name)
@@ -53,5 +47,5 @@ def cache_folder() -> Path:
 @contextmanager
 def exclusive_cache() -> Iterator[Path]:
     """Keep other processes out of the cache. Call nothing collective inside."""
-    with _locked(cache_folder()):
+    with locked(cache_folder() / _LOCK):
         yield cache_folder()

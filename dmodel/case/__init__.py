@@ -2,7 +2,15 @@
 
 from dmodel.case.history import LoadHistory
 from dmodel.case.load import load_case
-from dmodel.case.schema import CURVE_COLUMNS, Case, as_data, as_toml, histories, source_of
+from dmodel.case.schema import (
+    CURVE_COLUMNS,
+    Case,
+    as_data,
+    as_toml,
+    curve_columns,
+    histories,
+    source_of,
+)
 from dmodel.case.values import AXES
 
 __all__ = [
@@ -12,6 +20,7 @@ __all__ = [
     "LoadHistory",
     "as_data",
     "as_toml",
+    "curve_columns",
     "histories",
     "load_case",
     "source_of",

@@ -1,6 +1,5 @@
 """Find a case file, read it and validate it."""
 
-import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -9,18 +8,10 @@ from typing import Any
 
 from dmodel.case.bundled import locate
 from dmodel.case.messages import require_known, validated
-from dmodel.case.overrides import overridden
+from dmodel.case.overrides import overridden, with_full_path
 from dmodel.case.schema import CASE_FORMAT, Case, as_data, source_of
 from dmodel.errors import InputError
 from dmodel.textfile import is_in_code_page, read_text
-
-
-def _from_working_folder(key: str, value: Any) -> Any:
-    """An override may name a file as the user sees it, rather than from the case's folder."""
-    if not isinstance(value, str) or key == "name" or key.endswith((".on", ".name")):
-        return value
-    names_file = os.path.splitext(value)[1] and os.path.isfile(value.partition(":")[0])
-    return os.path.abspath(value) if names_file else value
 
 
 def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
@@ -51,7 +42,7 @@ def load_case(case: str | Path | Case, overrides: Mapping[str, Any] | None = Non
     `overrides` maps dotted keys to values: `{"material.Y0": 3.0, "boundary.2.uy": 0.5}`.
     `None` removes a key. Bad input raises `InputError`.
     """
-    overrides = {key: _from_working_folder(key, v) for key, v in (overrides or {}).items()}
+    overrides = {key: with_full_path(key, v, Path()) for key, v in (overrides or {}).items()}
     if isinstance(case, Case):
         source, data = source_of(case), as_data(case)
         if "regularization.model" in overrides:

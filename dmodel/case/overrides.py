@@ -1,6 +1,7 @@
 """Change a case by dotted keys, such as `material.Y0` or `boundary.2.uy`."""
 
 import copy
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -24,6 +25,14 @@ def parse_setting(setting: str) -> tuple[str, Any]:
             return key, float(text)  # also what TOML is too strict for: .5 and 1.
         except ValueError:
             return key, text
+
+
+def with_full_path(key: str, value: Any, folder: Path) -> Any:
+    """An override may name a file from where it was written, rather than from the case's folder."""
+    if not isinstance(value, str) or key == "name" or key.endswith((".on", ".name")):
+        return value
+    names_file = os.path.splitext(value)[1] and os.path.isfile(folder / value.partition(":")[0])
+    return os.path.abspath(folder / value) if names_file else value
 
 
 def _plain(value: Any) -> Any:

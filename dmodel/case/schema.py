@@ -149,6 +149,10 @@ def histories(case: Case) -> dict[str, Any]:
     return found
 
 
+def curve_columns(case: Case) -> list[str]:
+    return [*CURVE_COLUMNS, *(probe.name for probe in case.probe)]
+
+
 def source_of(case: Case) -> str:
     """The file that messages about this case should name."""
     return case._source

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from dmodel.fem.jit import compile_expression
 from dmodel.fem.partition import distribute
-from dmodel.mesh import Mesh
+from dmodel.mesh import Mesh, rigid_modes
 
 type Array = NDArray[Any]
 
@@ -88,6 +88,11 @@ class Domain:
     def position(self, point: int) -> Array:
         """The centre of the cell that holds a Gauss point."""
         return self.input.points[self.input.cells[self.cell_ids[point // len(self.points)]]].mean(0)
+
+    def rigid_modes(self) -> Array:
+        """The translations and rotations, as (owned node, direction, mode)."""
+        points = self.input.points
+        return rigid_modes(points[self.node_ids[: self.owned_nodes]] - points.mean(axis=0))
 
     def peak(self, values: Array, *, at_points: bool = False) -> Array:
         """Where values by owned node, or by Gauss point, are largest. Collective."""

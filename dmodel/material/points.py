@@ -108,6 +108,11 @@ def six_components(state: Array) -> Array:
     return D
 
 
+def as_matrices(components: Array) -> Array:
+    """(..., 6) to (..., 3, 3)."""
+    return components[..., [[0, 3, 4], [3, 1, 5], [4, 5, 2]]]
+
+
 def principal_damage(D: Array) -> tuple[Array, Array]:
     """Eigenvalues (points, 3), largest first, and their unit vectors (points, 3, xyz)."""
     values, directions = np.empty((len(D), 3)), np.empty((len(D), 3, 3))

@@ -3,7 +3,7 @@
 from dmodel.mesh.geometry import cell_volumes
 from dmodel.mesh.model import Mesh, MeshSet
 from dmodel.mesh.reading import read_mesh
-from dmodel.mesh.rigid import free_motions
+from dmodel.mesh.rigid import free_motions, rigid_modes
 from dmodel.mesh.selection import loaded_facets, region_cells, select
 from dmodel.mesh.store import fingerprint, save_mesh
 from dmodel.mesh.summary import describe
@@ -18,6 +18,7 @@ __all__ = [
     "loaded_facets",
     "read_mesh",
     "region_cells",
+    "rigid_modes",
     "save_mesh",
     "select",
 ]

@@ -42,6 +42,11 @@ def cell_volumes(mesh: Mesh) -> Floats:
     return jacobians(mesh, points) @ weights
 
 
+def in_space(points: Floats) -> Floats:
+    """Rows of coordinates or vectors, with z = 0 added in 2D."""
+    return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+
+
 def cell_centres(mesh: Mesh) -> Floats:
     return mesh.points[mesh.corners].mean(axis=1)
 

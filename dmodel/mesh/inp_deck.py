@@ -12,7 +12,7 @@ from dmodel.mesh.inp_elements import ElementType, element_type, read_elements, r
 from dmodel.mesh.inp_structure import Instance, coordinate_system, placed
 from dmodel.mesh.raw import Numbering, joined
 from dmodel.mesh.shapes import Floats, Indices
-from dmodel.mesh.topology import label_rows
+from dmodel.mesh.topology import are_exterior
 
 
 @dataclass
@@ -95,8 +95,7 @@ class Deck:
                     faces.append(block.nodes[:, face])
                     owners.append(block.first + np.arange(len(block.nodes)))
         rows = np.concatenate(faces)
-        labels = label_rows(rows)
-        return rows[(np.bincount(labels)[labels] == 1) & np.isin(joined(owners), elements)]
+        return rows[are_exterior(rows) & np.isin(joined(owners), elements)]
 
     def _add_nodes(self, instance: Instance, place: str) -> Catalogue:
         origin, axes = np.zeros(3), np.eye(3)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dmodel.mesh.geometry import in_space
 from dmodel.mesh.model import Mesh, format_point
 from dmodel.mesh.shapes import Floats, Indices
 from dmodel.mesh.topology import cell_bodies, components, members
@@ -36,12 +37,11 @@ def _hinged_together(bodies: list[Indices], node_count: int) -> list[list[Indice
     return [[bodies[index] for index in group] for group in members(labels)]
 
 
-def _modes(x: Floats) -> Floats:
+def rigid_modes(x: Floats) -> Floats:
     """Displacements as (node, direction, mode): first the translations, then the rotations."""
     count, dimension = x.shape
     axes = np.eye(3)[2:] if dimension == 2 else np.eye(3)
-    in_space = np.pad(x, ((0, 0), (0, 3 - dimension)))
-    rotations = np.stack([np.cross(axis, in_space)[:, :dimension] for axis in axes], axis=2)
+    rotations = np.stack([np.cross(axis, in_space(x))[:, :dimension] for axis in axes], axis=2)
     return np.concatenate([np.tile(np.eye(dimension), (count, 1, 1)), rotations], axis=2)
 
 
@@ -51,9 +51,9 @@ def _constraints(x: Floats, bodies: list[Indices], held: np.ndarray) -> Floats:
     owner = np.full(len(x), -1)
     rows = []
     for body, nodes in enumerate(bodies):
-        rows.append(np.kron(pick[body], _row_space(_modes(x[nodes])[held[nodes]])))
+        rows.append(np.kron(pick[body], _row_space(rigid_modes(x[nodes])[held[nodes]])))
         for other in np.unique(owner[nodes][owner[nodes] >= 0]):
-            hinge = _modes(x[nodes[owner[nodes] == other]])
+            hinge = rigid_modes(x[nodes[owner[nodes] == other]])
             rows.append(np.kron(pick[body] - pick[other], _row_space(np.concatenate(hinge))))
         owner[nodes] = body
     return np.concatenate(rows)

@@ -22,10 +22,15 @@ def label_rows(rows: Indices) -> Indices:
     return labels
 
 
+def are_exterior(facets: Indices) -> np.ndarray:
+    """Given the facets of all cells: which of them occur only once."""
+    labels = label_rows(facets)
+    return np.asarray(np.bincount(labels)[labels] == 1)
+
+
 def exterior_facets(mesh: Mesh) -> Indices:
     facets = cell_facets(mesh)
-    labels = label_rows(facets)
-    return facets[np.bincount(labels)[labels] == 1]
+    return facets[are_exterior(facets)]
 
 
 def find_rows(wanted: Indices, among: Indices) -> Indices:
@@ -46,6 +51,7 @@ def facet_pairs(facets: Indices) -> tuple[Indices, Indices]:
 
 def components(count: int, first: Indices, second: Indices) -> Indices:
     """Label from 0 the connected components of the graph with edges (first, second)."""
+    # SciPy has this too, but importing it would take longer than reading most meshes.
     root = np.arange(count)
     while (apart := root[first] != root[second]).any():
         first, second = first[apart], second[apart]

@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from dmodel.errors import InputError
+from dmodel.mesh.geometry import in_space
 from dmodel.mesh.raw import ENTITY_KINDS, Block, Group, RawMesh, joined
 from dmodel.mesh.shapes import Floats, Indices
 from dmodel.mesh.topology import find_rows
@@ -66,7 +67,7 @@ def _points(geometry: Element, path: Path) -> Floats:
     values = read_array(geometry, path)
     if values.size % len(kind) or values.shape[1:] not in ((), (len(kind),)):
         raise InputError(f"{path}, <Geometry>: its data do not fit {kind}. Export the mesh again.")
-    return np.pad(values.reshape(-1, len(kind)), ((0, 0), (0, 3 - len(kind))))
+    return in_space(values.reshape(-1, len(kind)))
 
 
 def _cells(topologies: list[list[Elements]], path: Path) -> list[Elements]:

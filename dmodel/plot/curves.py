@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from dmodel.case.messages import suggestion
 from dmodel.errors import InputError
-from dmodel.plot.figures import new_figure, plain, save_figure
+from dmodel.plot.figures import new_figure, plain
 from dmodel.results.curve import Curve
 from dmodel.results.folder import CURVE
 from dmodel.results.stored import StoredResult
@@ -81,7 +81,3 @@ def curve_figure(
         for entry, text in zip(legend.get_texts(), texts, strict=True):
             entry.set_text(text)
     return figure
-
-
-def save_curve_picture(result: StoredResult, path: Path) -> None:
-    save_figure(curve_figure([result]), path)

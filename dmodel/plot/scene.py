@@ -8,9 +8,10 @@ import numpy as np
 
 from dmodel.case import AXES
 from dmodel.errors import InputError
+from dmodel.mesh.geometry import in_space
 from dmodel.plot import mirror
 from dmodel.plot.camera import DEFAULT_VIEW, Camera, facing, oblique
-from dmodel.plot.surface import Surface, cut_surface, in_space, outer_surface
+from dmodel.plot.surface import Surface, cut_surface, outer_surface
 from dmodel.plot.values import Frame, Scalar
 from dmodel.results.fields import Array
 from dmodel.results.stored import StoredResult, mesh_of

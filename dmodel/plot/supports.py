@@ -12,6 +12,8 @@ from matplotlib.patches import Patch
 
 from dmodel.case import AXES, Case, LoadHistory
 from dmodel.mesh import Mesh, region_cells, select
+from dmodel.mesh.geometry import in_space
+from dmodel.mesh.topology import are_exterior
 from dmodel.plot.camera import (
     DEFAULT_VIEW,
     Camera,
@@ -23,7 +25,6 @@ from dmodel.plot.camera import (
     shaded,
 )
 from dmodel.plot.figures import new_figure, plain
-from dmodel.plot.surface import are_exterior, in_space
 from dmodel.results.fields import Array
 
 _ARROW = 0.06  # of the size of the mesh

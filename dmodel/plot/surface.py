@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dmodel.mesh import Mesh
-from dmodel.mesh.topology import label_rows
+from dmodel.mesh.topology import are_exterior
 from dmodel.results.fields import Array
 
 # Second-order simplices, split at their mid-side nodes. Each part keeps the orientation.
@@ -31,10 +31,6 @@ class Surface(NamedTuple):
         return first + (second - first) * (self.share if nodal.ndim == 1 else self.share[..., None])
 
 
-def in_space(points: Array) -> Array:
-    return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
-
-
 def linear_parts(mesh: Mesh) -> tuple[Array, Array]:
     """First-order cells that use every node, and the cell of which each is a part."""
     shape = mesh.shape
@@ -47,11 +43,6 @@ def linear_parts(mesh: Mesh) -> tuple[Array, Array]:
         local = np.array([[nodes.index(at) for at in (halves + to).tolist()] for to in halves])
     parents = np.repeat(np.arange(len(mesh.cells)), len(local))
     return mesh.cells[:, local].reshape(len(parents), -1), parents
-
-
-def are_exterior(facets: Array) -> Array:
-    labels = label_rows(facets)
-    return np.asarray(np.bincount(labels)[labels] == 1)
 
 
 def outer_surface(mesh: Mesh) -> Surface:

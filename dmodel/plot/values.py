@@ -8,8 +8,8 @@ import numpy as np
 from dmodel.case.messages import suggestion
 from dmodel.errors import InputError
 from dmodel.mesh import Mesh, cell_volumes
-from dmodel.mesh.geometry import cell_centres
-from dmodel.plot.surface import in_space, linear_parts
+from dmodel.mesh.geometry import cell_centres, in_space
+from dmodel.plot.surface import linear_parts
 from dmodel.results.fields import Array, is_nodal, pick, scalar_names
 from dmodel.results.stored import StoredResult, stored_step
 

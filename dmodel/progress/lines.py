@@ -1,8 +1,8 @@
 """Progress as plain text, from none at all to a line per step."""
 
 import sys
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -42,6 +42,16 @@ def say(text: str) -> None:
     # A closed pipe or a full log must not end a run that can still write its results.
     with suppress(OSError):
         print(text, file=sys.stderr if text.startswith("warning") else sys.stdout, flush=True)
+
+
+@contextmanager
+def optional_picture(path: Path, warn: Callable[[str], None] = say) -> Iterator[None]:
+    """A picture is never worth a result. One that fails leaves a warning, and no old picture."""
+    try:
+        path.unlink(missing_ok=True)
+        yield
+    except Exception as error:
+        warn(f"warning: {path.name} could not be drawn: {error}")
 
 
 class Warnings(Progress):

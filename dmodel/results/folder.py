@@ -1,6 +1,5 @@
 """The files of a result folder, and who may write them."""
 
-import fcntl
 import json
 import os
 import shutil
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import IO, Any, BinaryIO
 
 from dmodel.errors import InputError
+from dmodel.locks import try_lock
 
 RESULT_FORMAT = 1
 
@@ -71,16 +71,6 @@ def read_json(path: Path, newest_format: int) -> dict[str, Any]:
     return dict(data)
 
 
-def _try_lock(file: IO[str], mode: int) -> bool:
-    try:
-        fcntl.flock(file, mode | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    except OSError:  # a file system without locks
-        pass
-    return True
-
-
 def claim(folder: Path) -> IO[str]:
     """Become the folder's only writer, until the returned file is closed or the process ends."""
     try:
@@ -89,7 +79,7 @@ def claim(folder: Path) -> IO[str]:
     except OSError as error:
         raise InputError(f"{folder}: {error.strerror}; choose another folder with --out") from None
     for _ in range(10):  # a reader holds the lock for a moment, to see whether a run is going
-        if _try_lock(lock, fcntl.LOCK_EX):
+        if try_lock(lock):
             return lock
         time.sleep(0.05)
     lock.close()
@@ -98,7 +88,7 @@ def claim(folder: Path) -> IO[str]:
 
 def is_claimed(folder: Path) -> bool:
     with suppress(OSError), open(folder / LOCK) as lock:
-        return not _try_lock(lock, fcntl.LOCK_SH)
+        return not try_lock(lock, shared=True)
     return False
 
 

@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from dmodel.errors import InputError
+from dmodel.mesh.geometry import in_space
 from dmodel.results.fields import NODAL, Array
 from dmodel.results.folder import FRAMES, SERIES, atomic_file, write_text
 
@@ -29,8 +30,8 @@ class Piece(NamedTuple):
     cell_ids: Array
 
 
-def frame_path(folder: Path, step: int) -> Path:
-    return folder / FRAMES / f"step_{step:06d}.pvtu"
+def _frame_file(step: int) -> str:
+    return f"{FRAMES}/step_{step:06d}.pvtu"
 
 
 def _piece_path(folder: Path, step: int, rank: int) -> Path:
@@ -45,7 +46,7 @@ def _sections(piece: Piece, fields: Mapping[str, Array]) -> dict[str, dict[str, 
         | {"node_id": piece.node_ids.astype(np.int32)},
         "CellData": {name: values for name, values in single.items() if name not in NODAL}
         | {"cell_id": piece.cell_ids.astype(np.int32)},
-        "Points": {"Points": np.pad(piece.points, ((0, 0), (0, 3 - piece.points.shape[1])))},
+        "Points": {"Points": in_space(piece.points)},
         "Cells": {
             "connectivity": piece.cells.astype(np.int32).ravel(),
             "offsets": np.arange(1, count + 1, dtype=np.int32) * size,
@@ -91,14 +92,14 @@ def write_piece(
         lines += [f"<P{section}>", *arrays, f"</P{section}>"]
     lines += [f'<Piece Source="{_piece_path(folder, step, k).name}"/>' for k in ranks]
     write_text(
-        frame_path(folder, step), "\n".join([*lines, "</PUnstructuredGrid>", "</VTKFile>\n"])
+        folder / _frame_file(step), "\n".join([*lines, "</PUnstructuredGrid>", "</VTKFile>\n"])
     )
 
 
 def write_index(folder: Path, frames: Mapping[int, float]) -> None:
     """`frames` maps steps to the times under which ParaView shows them."""
     entries = [
-        f'<DataSet timestep="{float(time)!r}" file="{frame_path(Path(), step)}"/>'
+        f'<DataSet timestep="{float(time)!r}" file="{_frame_file(step)}"/>'
         for step, time in frames.items()
     ]
     lines = [_HEAD.format("Collection"), "<Collection>", *entries, "</Collection>", "</VTKFile>\n"]
@@ -136,7 +137,7 @@ def read_frame(folder: Path, step: int, nodes: int, cells: int) -> dict[str, Arr
     """Each field as (node or cell, component), in the input numbering."""
     import pyvista
 
-    path = frame_path(folder, step)
+    path = folder / _frame_file(step)
     grid = pyvista.read(path) if path.exists() else None
     if grid is None or grid.n_cells != cells:
         raise InputError(f"{path}: this frame or a piece of it is missing; copy the whole folder")

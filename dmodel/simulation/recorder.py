@@ -16,6 +16,7 @@ from dmodel.parallel import on_root, together
 from dmodel.results import checkpoint, curve, folder, series
 from dmodel.results.curve import Row
 from dmodel.simulation import restart
+from dmodel.simulation.frames import Frames
 from dmodel.simulation.gauges import Gauges
 from dmodel.simulation.plan import Plan
 from dmodel.simulation.summary import summarise
@@ -41,7 +42,7 @@ class Recorder:
         self.rows: list[Row] = []
         self.counts: Counter[str] = Counter()
         self.facts: dict[str, Any] = {"status": "running", "dofs": None, "ranks": comm.size}
-        self._frames: dict[int, float] = {}
+        self._frame_times: dict[int, float] = {}
         self._earlier_seconds: Counter[str] = Counter()
         self._generation, self._checkpointed_at = 0, 0.0
 
@@ -88,7 +89,7 @@ class Recorder:
             curve.write_rows(path, rows)
             return rows, frames
 
-        self.rows, self._frames = on_root(self._comm, trim)
+        self.rows, self._frame_times = on_root(self._comm, trim)
         self.counts.update(manifest["counts"])
         self._earlier_seconds.update(manifest["seconds"])
         self._generation = manifest["generation"]
@@ -112,24 +113,24 @@ class Recorder:
 
         checkpoint_is_due = on_root(self._comm, write)
         if output.fields_every and row["step"] % output.fields_every == 0:
-            self.write_frame(gauges)
+            self.write_frame(gauges.frames)
         if checkpoint_is_due:
             self.write_checkpoint(stepper)
 
-    def write_frame(self, gauges: Gauges) -> None:
+    def write_frame(self, frames: Frames) -> None:
         """Of the last row, unless it is there."""
         step, comm = int(self.rows[-1]["step"]), self._comm
-        if step in self._frames:
+        if step in self._frame_times:
             return
-        fields, piece = gauges.fields(), gauges.piece
+        fields, piece = frames.fields(), frames.piece
         ranks = [rank for rank, cells in enumerate(comm.allgather(len(piece.cells))) if cells]
         with together(comm):
             if comm.rank in ranks:
                 series.write_piece(self._folder, step, comm.rank, ranks, piece, fields)
         # Under arc-length control the time runs back and forth, which ParaView would sort.
         by_time = self._plan.case.loading.control == "displacement"
-        self._frames[step] = self.rows[-1]["time"] if by_time else step
-        on_root(comm, lambda: series.write_index(self._folder, self._frames))
+        self._frame_times[step] = self.rows[-1]["time"] if by_time else step
+        on_root(comm, lambda: series.write_index(self._folder, self._frame_times))
 
     def write_checkpoint(self, stepper: Stepper) -> None:
         contents, arrays = restart.snapshot(self._plan, stepper)

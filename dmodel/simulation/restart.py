@@ -1,11 +1,12 @@
 """What a checkpoint holds, and which cases may go on from it."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from dmodel.case import Case, LoadHistory, as_data, histories, source_of
+from dmodel.case import LoadHistory, as_data, histories, source_of
 from dmodel.errors import InputError
 from dmodel.mesh import fingerprint, select
 from dmodel.results import checkpoint
@@ -48,27 +49,27 @@ def _fixed_inputs(plan: Plan) -> dict[str, Any]:
     }
 
 
-def _require_same_past(case: Case, manifest: dict[str, Any], refusal: str) -> None:
-    time = manifest["path"][-1]["time"]
+def _changes(plan: Plan, manifest: dict[str, Any]) -> Iterator[str]:
+    """Whatever would have made the run go differently up to its checkpoint."""
+    now, case, time = _fixed_inputs(plan), plan.case, manifest["path"][-1]["time"]
+    for key, value in manifest["inputs"].items():
+        if now.get(key) != value:
+            yield f"{key} has changed"
     if case.loading.duration < time * (1 - 1e-12):
-        raise InputError(refusal.format(f"loading.duration ends before time {time:g}"))
+        yield f"loading.duration ends before time {time:g}"
     for key, value in histories(case).items():
         old = LoadHistory.of(manifest["histories"][key], manifest["duration"])
         if not old.agrees_with(LoadHistory.of(value, case.loading.duration), time):
             hint = "to extend a ramp, scale its end and the duration alike"
-            raise InputError(refusal.format(f"{key} has changed before time {time:g} ({hint})"))
+            yield f"{key} has changed before time {time:g} ({hint})"
 
 
 def require_compatible(plan: Plan, manifest: dict[str, Any], folder: Path) -> None:
-    refusal = f"{source_of(plan.case)} cannot go on from {folder}: ".replace("{", "{{").replace(
-        "}", "}}"
-    )
-    refusal += "{}; undo that, or start again without --resume"
-    now = _fixed_inputs(plan)
-    for key, value in manifest["inputs"].items():
-        if now.get(key) != value:
-            raise InputError(refusal.format(f"{key} has changed"))
-    _require_same_past(plan.case, manifest, refusal)
+    if change := next(_changes(plan, manifest), None):
+        raise InputError(
+            f"{source_of(plan.case)} cannot go on from {folder}: {change}; "
+            "undo that, or start again without --resume"
+        )
 
 
 def _scalars(point: PathPoint) -> dict[str, float]:

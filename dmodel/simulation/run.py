@@ -20,6 +20,7 @@ from dmodel.results import checkpoint, folder
 from dmodel.results.curve import as_columns, read_rows, softened_below
 from dmodel.simulation import restart
 from dmodel.simulation.advice import explain_failure, explain_stop, explain_write_error
+from dmodel.simulation.frames import Frames
 from dmodel.simulation.gauges import Gauges
 from dmodel.simulation.plan import Plan, make_plan
 from dmodel.simulation.recorder import Listener, Recorder
@@ -115,7 +116,8 @@ def _solve(
             newton = Newton(
                 body, accuracy, case.solver.linear, recorder.counts, poll, recorder.note
             )
-            gauges = Gauges(plan, body, recorder.note)
+            frames = Frames(body, len(case.regularization.formulas()), recorder.note)
+            gauges = Gauges(plan, body, frames)
             stepper = Stepper(newton, case.loading, case.solver.tolerance, gauges.force)
         # Closing is collective, so it must not be tried after an error on this rank alone.
         stack.push(lambda _, error, __: newton.close() if is_safe(comm, error) else None)
@@ -131,7 +133,7 @@ def _solve(
                 body.deform(stepper.path[-1].w)  # it may hold the remains of a failed step
                 body.state[:] = stepper.path[-1].state
                 recorder.write_checkpoint(stepper)
-                recorder.write_frame(gauges)
+                recorder.write_frame(frames)
         return ending
 
 

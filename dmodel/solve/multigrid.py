@@ -1,6 +1,5 @@
 """What algebraic multigrid must be told: the two fields, and the rigid-body motions."""
 
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,8 @@ from dmodel.fem.domain import Array, Domain
 def _rigid_motions(domain: Domain, scale: Array) -> Any:
     """An orthonormal basis of them, in the scaled displacement unknowns."""
     dimension = domain.dimension
-    x = domain.input.points[domain.node_ids[: domain.owned_nodes]] - domain.input.points.mean(0)
-    motions = [np.tile(axis, (len(x), 1)) for axis in np.eye(dimension)]
-    for i, j in combinations(range(dimension), 2):
-        motions.append(np.zeros_like(x))
-        motions[-1][:, i], motions[-1][:, j] = -x[:, j], x[:, i]
     basis: list[Any] = []
-    for motion in motions:
+    for motion in np.moveaxis(domain.rigid_modes(), 2, 0):
         values = (motion / scale[:, :dimension]).ravel()
         vector = PETSc.Vec().createMPI((len(values), None), dimension, domain.comm)
         vector.array[:] = values

@@ -1,14 +1,12 @@
 """The files of a study's folder. Two jobs may be carrying out the same study into it."""
 
-import fcntl
 import json
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
 from importlib.metadata import version
-from pathlib import Path
 
 from dmodel.errors import InputError
+from dmodel.locks import locked
 from dmodel.results import folder
 from dmodel.studies import table
 from dmodel.studies.destination import make_folder
@@ -19,14 +17,7 @@ RECORD_FORMAT = 1
 RECORD = "study.json"
 TABLE = "table.csv"
 REPORT = "report.html"
-
-
-@contextmanager
-def _turn_to_write(out: Path) -> Iterator[None]:
-    with open(out / ".study.lock", "a") as lock:
-        with suppress(OSError):  # a file system without locks
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
+_LOCK = ".study.lock"
 
 
 def _require_own_folder(study: Study, overwrite: bool) -> None:
@@ -50,7 +41,7 @@ def _require_own_folder(study: Study, overwrite: bool) -> None:
 def begin(study: Study, outcomes: list[Outcome], overwrite: bool) -> None:
     make_folder(study.out)
     make_folder(study.runs[0].folder.parent, "--runs")
-    with _turn_to_write(study.out):
+    with locked(study.out / _LOCK):
         _require_own_folder(study, overwrite)
         for name in (TABLE, REPORT):  # they may tell of other inputs
             (study.out / name).unlink(missing_ok=True)
@@ -75,7 +66,7 @@ def write_record(study: Study, outcomes: list[Outcome]) -> None:
         "dmodel": version("dmodel"),
         "runs": runs,
     }
-    with _turn_to_write(study.out):
+    with locked(study.out / _LOCK):
         folder.write_text(study.out / RECORD, json.dumps(record, indent=2, default=str) + "\n")
 
 
@@ -84,10 +75,10 @@ def conclude(study: Study, outcomes: list[Outcome], say: Callable[[str], None]) 
     from dmodel.studies.report import report_html
 
     rows = table.rows_of(study.runs, outcomes)
-    with _turn_to_write(study.out):
+    with locked(study.out / _LOCK):
         folder.write_text(study.out / TABLE, table.as_csv(rows))
     say(f"\n{study.title}\n{table.as_text(rows)}")
     page = report_html(study, outcomes, rows, say)
-    with _turn_to_write(study.out):
+    with locked(study.out / _LOCK):
         folder.write_text(study.out / REPORT, page)
     say(f"table in {study.out / TABLE}, report in {study.out / REPORT}")

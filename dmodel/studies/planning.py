@@ -1,16 +1,16 @@
 """The runs of a study, each checked and given its folder. Nothing is solved or written."""
 
-import os
 import re
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dmodel.case import CURVE_COLUMNS, Case, load_case
+from dmodel.case import Case, curve_columns, load_case
 from dmodel.case.bundled import STUDIES, locate
 from dmodel.case.load import read_toml
 from dmodel.case.messages import suggestion, validated
+from dmodel.case.overrides import with_full_path
 from dmodel.errors import InputError
 from dmodel.mesh import Mesh, save_mesh
 from dmodel.results.fields import scalar_names
@@ -44,12 +44,9 @@ class Study(NamedTuple):
     runs: list[PlannedRun]
 
 
-def _as_override(value: Any, beside: Path) -> Any:
+def _as_override(key: str, value: Any, beside: Path) -> Any:
     """TOML has no null, so an empty text removes a key. Files are sought beside the study."""
-    if not isinstance(value, str):
-        return value
-    names_file = os.path.splitext(value)[1] and os.path.isfile(beside / value.partition(":")[0])
-    return os.path.abspath(beside / value) if names_file else value or None
+    return None if value == "" else with_full_path(key, value, beside)
 
 
 def on_saved_mesh(case: Case, file: Path) -> Case:
@@ -85,7 +82,7 @@ def _check_report(report: Report, cases: list[Case], path: Path) -> None:
                 f"{path}: report.fields: {name!r} is unknown; {suggestion(name, known)}"
             )
     for case in cases:
-        columns = [*CURVE_COLUMNS, *(probe.name for probe in case.probe)]
+        columns = curve_columns(case)
         if report.x not in columns:
             raise InputError(
                 f"{path}: report.x: the curve has no column {report.x!r}; "
@@ -104,7 +101,7 @@ def _planned_runs(
     meshed: dict[str, Path] = {}
     for label, variant, settings in combinations(file, overrides):
         changes = {
-            key: value if key in overrides else _as_override(value, path.parent)
+            key: value if key in overrides else _as_override(key, value, path.parent)
             for key, value in settings.items()
         }
         try:

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 import dmodel
-from dmodel.plot.curves import run_labels, save_curve_picture
+from dmodel.plot.curves import run_labels
 from dmodel.plot.figures import png_bytes
 
 
@@ -42,7 +42,7 @@ def test_picture_of_a_run_that_has_hardly_begun(block, rows):
     result = block()
     table, picture = result.folder / "curve.csv", result.folder / "curve.png"
     table.write_text("".join(table.read_text().splitlines(keepends=True)[: rows + 1]))
-    save_curve_picture(result, picture)
+    result.plot_curve(file=picture)
     with Image.open(picture) as image:
         assert image.format == "PNG"
 

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from dmodel.mesh import Mesh, cell_volumes
+from dmodel.mesh.geometry import in_space
 from dmodel.mesh.shapes import SHAPES
-from dmodel.plot.surface import cut_surface, in_space, linear_parts, outer_surface
+from dmodel.plot.surface import cut_surface, linear_parts, outer_surface
 
 ORDERS = pytest.mark.parametrize("order", [1, 2])
 

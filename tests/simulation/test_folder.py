@@ -81,7 +81,7 @@ def test_a_snap_back_without_viscosity_ends_with_advice(solve):
 
 
 def test_a_failed_picture_does_not_cost_the_result(bar, monkeypatch, capsys):
-    monkeypatch.setattr("dmodel.plot.curves.save_curve_picture", lambda *_: 1 / 0)
+    monkeypatch.setattr("dmodel.plot.curves.curve_figure", lambda *_, **__: 1 / 0)
     assert dmodel.run(bar, quiet=True).summary["status"] == "finished"
     assert "could not be drawn" in capsys.readouterr().err
 

@@ -8,7 +8,7 @@ from typing import Any
 import tomli_w
 
 from dmodel.case import Case, as_data, load_case
-from dmodel.progress.lines import say
+from dmodel.progress.lines import optional_picture
 from dmodel.results.folder import write_json, write_text
 from dmodel.studies.calibration.findings import Findings
 from dmodel.studies.calibration.misfit import Array
@@ -66,9 +66,6 @@ def write_findings(
     }
     write_text(out / FITTED_CASE, _fitted_case(case, findings, out))
     write_json(out / RECORD, record)
-    (out / PICTURE).unlink(missing_ok=True)
-    try:
+    with optional_picture(out / PICTURE):
         _draw(findings, measured, x, out / PICTURE)
-    except Exception as error:  # a picture is never worth a result
-        say(f"warning: {PICTURE} could not be drawn: {error}")
     return record

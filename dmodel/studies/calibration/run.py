@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dmodel.case import CURVE_COLUMNS, Case, load_case, source_of
+from dmodel.case import Case, curve_columns, load_case, source_of
 from dmodel.case.messages import suggestion
 from dmodel.case.values import is_number
 from dmodel.clock import Clock
@@ -40,7 +40,7 @@ def _checked(case: Case, goal: Goal) -> tuple[list[Unknown], Array | None]:
     """The unknowns and the measured points, if the goal is a curve."""
     if (goal.peak is None) == (goal.curve is None) or bool(goal.fit) == (goal.curve is None):
         raise InputError("give either --peak FORCE, or --curve FILE with one or more --fit KEY")
-    if goal.x not in (columns := [*CURVE_COLUMNS, *(probe.name for probe in case.probe)]):
+    if goal.x not in (columns := curve_columns(case)):
         raise InputError(
             f"--x {goal.x}: the curve has no such column; {suggestion(goal.x, columns)}"
         )

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dmodel.errors import StepFailure
-from dmodel.material import Material, Parameters, PointFailure
+from dmodel.material import Material, Parameters, PointFailure, as_matrices
 from dmodel.studies.point.paths import Array, LoadPath
 
 TOLERANCE = 1e-9  # of the stress at which damage begins
@@ -19,9 +19,8 @@ MOST_ITERATIONS = 20
 MOST_DAMAGE_CHANGE = 0.02  # per step; it also keeps Newton from leaping over a peak
 SHORTEST_STEP = 1e-10  # of the duration
 
-_AS_MATRIX = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
 _ROWS, _COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
-_UNITS = np.eye(6)[:, _AS_MATRIX]
+_UNITS = as_matrices(np.eye(6))
 _ONE_REGION = np.zeros(1, np.int32)
 
 
@@ -40,7 +39,7 @@ def respond(
     material: Material, strain: Array, committed: Array, dt: float
 ) -> tuple[Array, Array, Array]:
     """The stress, its exact derivative by the strain, and the trial state."""
-    H = strain[_AS_MATRIX]
+    H = as_matrices(strain)
     U = np.eye(3) + H
     if not np.isfinite(U).all() or np.linalg.eigvalsh(U)[0] <= 0:
         raise StepFailure("a stretch is no longer positive")
@@ -51,8 +50,8 @@ def respond(
     except PointFailure:
         raise StepFailure("the damage update found no solution") from None
     dS = _symmetric_part(U @ _UNITS) @ dS_dE[0].T  # a row for each component of the strain
-    d_stress = _symmetric_part(_UNITS @ S[0, _AS_MATRIX] + U @ dS[:, _AS_MATRIX])
-    return _symmetric_part(U @ S[0, _AS_MATRIX]), d_stress.T, state[0]
+    d_stress = _symmetric_part(_UNITS @ as_matrices(S[0]) + U @ as_matrices(dS))
+    return _symmetric_part(U @ as_matrices(S[0])), d_stress.T, state[0]
 
 
 def _solve(material: Material, path: LoadPath, last: Point, time: float, tolerance: float) -> Point:

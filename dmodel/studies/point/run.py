@@ -8,7 +8,7 @@ from typing import Any
 from dmodel.case import Case, load_case
 from dmodel.errors import InputError, SolverError, StepFailure
 from dmodel.material import Parameters
-from dmodel.progress.lines import say
+from dmodel.progress.lines import optional_picture
 from dmodel.results.curve import Curve, Row, as_columns, write_rows
 from dmodel.studies.destination import make_folder, require_free
 from dmodel.studies.point.driver import Point, march
@@ -28,14 +28,11 @@ def _row(step: int, point: Point) -> Row:
 
 def _write(rows: list[Row], path: LoadPath, out: Path) -> None:
     write_rows(out / TABLE, rows)
-    (out / PICTURE).unlink(missing_ok=True)
-    try:
+    with optional_picture(out / PICTURE):
         from dmodel.plot.figures import save_figure
         from dmodel.studies.point.picture import point_figure
 
         save_figure(point_figure(as_columns(rows), path), out / PICTURE)
-    except Exception as error:  # a picture is never worth a result
-        say(f"warning: {PICTURE} could not be drawn: {error}")
 
 
 def _explain(failure: StepFailure, path: LoadPath, last: Row, out: str | Path | None) -> str:

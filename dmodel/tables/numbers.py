@@ -1,0 +1,53 @@
+"""Numbers in the cells of a table, with either decimal mark and with grouped digits."""
+
+import math
+import re
+
+_GROUPED = r"[1-9][0-9]{0,2}(?:[ '%s][0-9]{3})+"
+_EXPONENT = r"(?:[eEdD][-+]?[0-9]+)?"
+_NUMBER = {
+    ".": re.compile(rf"[-+]?(?:(?:[0-9]+|{_GROUPED % ','})(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}"),
+    ",": re.compile(rf"[-+]?(?:[0-9]+|{_GROUPED % '.'})(?:,[0-9]+)?{_EXPONENT}"),
+}
+_FAILED_VALUE = re.compile(r"(?i)[-+]?(nan|inf|infinity)|n/?a|#[A-Z/0]+[!?]?")
+
+
+def decimal_marks(cell: str) -> list[str]:
+    """Those with which the cell is a number."""
+    return [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]
+
+
+def count_numbers(cells: list[str]) -> int:
+    return sum(map(is_number, cells))
+
+
+def is_number(cell: str) -> bool:
+    return any(pattern.fullmatch(cell) for pattern in _NUMBER.values())
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or bool(_FAILED_VALUE.fullmatch(cell))
+
+
+def is_numeric(cells: list[str]) -> bool:
+    return any(cells) and all(is_number(cell) for cell in cells if cell)
+
+
+def parse_number(cell: str, mark: str) -> float:
+    """Raises `ValueError` with the fault and its remedy."""
+    if _NUMBER[mark].fullmatch(cell):
+        digits = re.sub(r"[ ',]" if mark == "." else r"[ '.]", "", cell)
+        value = float(digits.replace(",", ".").lower().replace("d", "e"))
+        if math.isfinite(value):
+            return value
+        fault = f"'{cell[:40]}' is too large. Correct it."
+    elif not cell:
+        fault = (
+            "has no value, unlike other rows. Fill it in or delete the row; with decimal commas, "
+            "separate the columns by semicolons."
+        )
+    elif is_number(cell):
+        fault = f"'{cell[:40]}' lacks the decimal mark '{mark}' of the other numbers. Use one mark."
+    else:
+        fault = f"{cell[:40]!r} is no finite number. Correct it, or delete that row or column."
+    raise ValueError(fault)
