@@ -1,7 +1,9 @@
 """Spaces, weak forms, quadrature state and loads. It does not know how a point is updated."""
 
 # Python runs this file before any module of the package, whatever order their imports are
-# sorted into. DOLFINx's libraries find MPI only if mpi4py has loaded it, and a user's own
-# `import h5py` would fail if PETSc's HDF5 came first.
-import h5py  # noqa: F401
+# sorted into. DOLFINx's libraries find MPI only if mpi4py has loaded it.
 import mpi4py.MPI  # noqa: F401
+
+from dmodel.hdf5 import load_h5py
+
+load_h5py()  # so that a user's own `import h5py` still works after a run

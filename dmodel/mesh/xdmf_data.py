@@ -1,18 +1,15 @@
 """The XML of an XDMF file, and the arrays that it holds or points to."""
 
-import importlib
 import math
-import os
 import re
-import sys
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from dmodel.errors import InputError
+from dmodel.hdf5 import load_h5py
 from dmodel.mesh import limits
 from dmodel.textfile import read_text, require_file
 
@@ -66,19 +63,8 @@ def _from_text(text: str, place: str) -> np.ndarray:
         raise InputError(f"{place}: {str(error)[:80]}. Write numbers between blanks.") from None
 
 
-def _load_h5py() -> Any:
-    """Late, as it is slow to load, and bound to its own HDF5 even where PETSc's came first."""
-    usual = sys.getdlopenflags()
-    sys.setdlopenflags(usual | getattr(os, "RTLD_DEEPBIND", 0))
-    try:
-        return importlib.import_module("h5py")
-    finally:
-        sys.setdlopenflags(usual)
-
-
 def _from_hdf5(reference: str, path: Path) -> np.ndarray:
-    h5py = _load_h5py()
-
+    h5py = load_h5py()  # only now, as it is slow to load
     name, _, dataset = reference.rpartition(":")
     if not name:
         raise InputError(f"{path}: {reference[:80]!r} is no HDF5 reference. Write file.h5:/data.")

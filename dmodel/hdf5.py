@@ -1,0 +1,16 @@
+"""h5py and PETSc each bring an HDF5 library. A plain `import h5py` fails if PETSc's came first."""
+
+import importlib
+import os
+import sys
+from typing import Any
+
+
+def load_h5py() -> Any:
+    """Bound to its own HDF5, whatever is loaded already."""
+    usual = sys.getdlopenflags()
+    sys.setdlopenflags(usual | getattr(os, "RTLD_DEEPBIND", 0))
+    try:
+        return importlib.import_module("h5py")
+    finally:
+        sys.setdlopenflags(usual)
