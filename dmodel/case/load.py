@@ -13,6 +13,12 @@ from dmodel.case.schema import CASE_FORMAT, Case, as_data, source_of
 from dmodel.errors import InputError
 from dmodel.textfile import is_in_code_page, read_text
 
+_REPEATED = "Give each key and table once; a table that repeats has double brackets: [[boundary]]"
+_SYNTAX = (
+    "Save it as UTF-8, and write key = value, with text in straight quotes, "
+    "a decimal point in numbers, and / in paths"
+)
+
 
 def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
     text = read_text(path)
@@ -21,10 +27,8 @@ def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else ""  # shown with its hidden marks
-        raise InputError(
-            f"{path}: not valid TOML: {error} {line!a:.80}. Save it as UTF-8, and write key = "
-            "value, with text in straight quotes, a decimal point in numbers, and / in paths"
-        ) from None
+        remedy = _REPEATED if re.search("twice|overwrite", str(error)) else _SYNTAX
+        raise InputError(f"{path}: not valid TOML: {error} {line!a:.80}. {remedy}") from None
     if not repr(data).isascii() and is_in_code_page(path):
         raise InputError(
             f"{path}: a name has letters of a legacy code page, and the file does not say which; "

@@ -11,12 +11,16 @@ from pydantic import BaseModel, ValidationError
 from dmodel.errors import InputError
 
 
+def _look(word: str) -> str:
+    return word.lower().replace("0", "o")
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The nearest known word, or all of them."""
     names = list(known)
-    by_lower = {name.lower(): name for name in names}
-    if close := difflib.get_close_matches(word.lower(), by_lower, n=1):
-        return f"did you mean {by_lower[close[0]]!r}?"
+    by_look = {_look(name): name for name in names}
+    if close := difflib.get_close_matches(_look(word), by_look, n=1):
+        return f"did you mean {by_look[close[0]]!r}?"
     return f"choose from {', '.join(names)}"
 
 

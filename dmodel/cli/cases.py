@@ -33,7 +33,7 @@ def check(options: argparse.Namespace) -> None:
     from dmodel.parallel import on_root, world
     from dmodel.progress.lines import say
     from dmodel.simulation.plan import make_plan
-    from dmodel.simulation.warnings import internal_length
+    from dmodel.simulation.warnings import CELLS_PER_LENGTH, finer_cell_size, internal_length
 
     case = case_of(options)
     plan = on_root(world(), lambda: make_plan(case))
@@ -41,11 +41,17 @@ def check(options: argparse.Namespace) -> None:
         return
     for warning in plan.warnings:
         say(f"warning: {warning}")
+    length = internal_length(plan.case)
     say(
         f"{options.case} is ready to run: {len(plan.mesh.cells)} {plan.mesh.cell_type} cells, "
         f"{len(plan.mesh.points)} nodes, model {plan.case.regularization.model}, "
-        f"internal length {internal_length(plan.case):.3g}"
+        f"internal length {length:.3g}"
     )
+    if length > 0:
+        say(
+            f"cells where it cracks should be of size {length / CELLS_PER_LENGTH:.3g} or less; "
+            f"the finest tenth are up to {finer_cell_size(plan.mesh):.3g}"
+        )
     if options.plot is not None:
         from dmodel.plot.figures import save_figure
         from dmodel.plot.supports import supports_figure
@@ -64,10 +70,11 @@ def inspect(options: argparse.Namespace) -> None:
     if options.json:
         print(json.dumps(found, indent=2))
         return
+    measure = "area" if found["dimension"] == 2 else "volume"
     print(
         f"{options.mesh}: {found['dimension']}D, {found['cells']} {found['cell_type']} cells of "
         f"order {found['order']}, {found['nodes']} nodes, {found['bodies']} connected part(s)\n"
-        f"volume {found['volume']:.7g}, from {' to '.join(map(format_point, found['bounds']))}"
+        f"{measure} {found['volume']:.7g}, from {' to '.join(map(format_point, found['bounds']))}"
     )
     for name, part in found["sets"].items():
         tag = "" if part["tag"] is None else f" (tag {part['tag']})"

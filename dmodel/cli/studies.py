@@ -54,7 +54,7 @@ def point(options: argparse.Namespace) -> None:
         overwrite=options.overwrite,
     )
     if not options.quiet:
-        say(f"{describe_peak(columns)}\nresults in {out}")
+        say(f"material of {options.case}: {describe_peak(columns)}\nresults in {out}")
 
 
 def add_commands(commands: Commands) -> None:

@@ -6,7 +6,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
-from dmodel.results.curve import Row, describe
+from dmodel.results.curve import Row, describe, read_rows
+from dmodel.results.folder import CURVE
 
 SETTING_UP = "setting up (a first run compiles)"
 
@@ -27,15 +28,19 @@ class Progress:
         pass
 
     def finish(self, summary: Mapping[str, Any], folder: Path) -> None:
-        half = summary["displacement_at_half_peak"]
         self.message(
             f"{summary['message']} "
             f"({summary['steps']} steps, {summary['seconds']['total']:.1f} s)\n"
-            f"peak force {summary['peak_force']:.6g} at displacement "
-            f"{summary['displacement_at_peak']:.6g}"
-            + ("" if half is None else f", half of it at {half:.6g}")
-            + f"\nresults in {folder}"
+            f"{_peak_line(summary, read_rows(folder / CURVE))}\nresults in {folder}"
         )
+
+
+def _peak_line(summary: Mapping[str, Any], rows: list[Row]) -> str:
+    peak, half = summary["peak_force"], summary["displacement_at_half_peak"]
+    line = f"peak force {peak:.6g} at displacement {summary['displacement_at_peak']:.6g}"
+    if rows and rows[-1]["force"] == peak != 0.0:
+        return f"{line}, but still rising: load further to find what the part bears"
+    return line if half is None else f"{line}, half of it at {half:.6g}"
 
 
 def say(text: str) -> None:

@@ -10,11 +10,22 @@ from dmodel.mesh import Mesh, read_mesh
 from dmodel.results import curve, fields, folder, series
 
 
+def _not_a_folder(path: Path) -> str:
+    """`run` and `check` take a case, so its name is the likely slip."""
+    usual = Path("results", path.stem)
+    hint = f"did you mean {usual}?" if usual.is_dir() else "give the folder of a dmodel run"
+    return (
+        f"{path}: {'is a file, not a result folder' if path.exists() else 'no such folder'}; {hint}"
+    )
+
+
 class StoredResult:
     """What a run has written. The summary, the curve and the steps are read anew each time."""
 
     def __init__(self, path: str | Path) -> None:
         self.folder = Path(path).absolute()
+        if not self.folder.is_dir():
+            raise InputError(_not_a_folder(Path(path)))
         _ = self.summary  # refuse at once what is not a result
 
     @property

@@ -24,6 +24,11 @@ def internal_length(case: Case) -> float:
     return math.sqrt(stiffness / (symbols["Y0"] + symbols["r_d"]))
 
 
+def finer_cell_size(mesh: Mesh) -> float:
+    """Where the crack will run is not known, so this judges the finest tenth of the cells."""
+    return float(np.percentile(cell_volumes(mesh), 10) ** (1 / mesh.dimension) / mesh.order)
+
+
 def _resolution(case: Case, mesh: Mesh) -> Iterator[str]:
     if case.regularization.model == "local":
         yield (
@@ -31,9 +36,7 @@ def _resolution(case: Case, mesh: Mesh) -> Iterator[str]:
             "and its peak needs solver.tolerance = 1e-4 or less"
         )
         return
-    length = internal_length(case)
-    # Where the crack will run is not known, so this judges the finest tenth of the cells.
-    size = float(np.percentile(cell_volumes(mesh), 10)) ** (1 / mesh.dimension) / mesh.order
+    length, size = internal_length(case), finer_cell_size(mesh)
     if size * CELLS_PER_LENGTH > length > 0:
         yield (
             f"even the finer cells (size {size:.3g}) are too coarse for the internal length "

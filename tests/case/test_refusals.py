@@ -13,6 +13,7 @@ from dmodel.simulation.plan import make_plan
 PROBE = {"name": "p", "field": "ux", "at": [1.0, 1.0]}
 REFUSED = [
     ({"material.Y_0": 1.0}, "material.Y_0: unknown key; did you mean 'Y0'"),
+    ({"material.Yo": 1.0}, "did you mean 'Y0'"),
     ({"boundary.0.UX": 0.0}, "boundary.0.UX: unknown key; did you mean 'ux'"),
     ({"loadings.duration": 1.0}, "did you mean 'loading'"),
     ({"material.Y0": None}, "material: add Y0"),
@@ -61,6 +62,13 @@ def test_refused(bar, overrides, message):
     with pytest.raises(dmodel.InputError, match=f"^bar.toml: .*{message}"):
         dmodel.run(dmodel.load_case(bar, overrides))
     assert not Path("results").exists()
+
+
+@pytest.mark.parametrize("text", ["[boundary]\nux = 0\n[boundary]\nux = 1", "name = 1\nname = 2\n"])
+def test_a_repeated_table_or_key_is_explained(tmp_path, text):
+    (tmp_path / "twice.toml").write_text(text)
+    with pytest.raises(dmodel.InputError, match=r"twice.toml: .*line .*\[\[boundary\]\]"):
+        dmodel.load_case(tmp_path / "twice.toml")
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,8 @@ from tests.samples import ROOT, TINY_PLATE, as_settings
 def test_new_check_and_inspect(bar, capsys):
     assert main(["new", "smiley", "mine"]) == 0
     assert main(["check", "mine/smiley.toml"]) == 0
-    assert "is ready to run" in capsys.readouterr().out
+    output = capsys.readouterr().out
+    assert "is ready to run" in output and "length 10.2\n" in output and "of size 2.5" in output
     assert dmodel.load_case("mine/smiley.toml").mesh.file == Path("mine/smiley.geo").resolve()
     assert main(["new", "smiley", "mine"]) == 2
     assert main(["new", "smiley"]) == 0
@@ -36,6 +37,19 @@ def test_a_batch_log_has_one_plain_line_per_step(bar, capsys):
     output = capsys.readouterr().out
     assert output.count("\nstep ") == 4 and "\x1b" not in output and "\r" not in output
     assert main(["run", "bar"]) == 2
+
+
+@pytest.mark.parametrize(("pull", "rising"), [(0.1, True), (0.6, False)])
+def test_a_force_that_still_rises_is_not_passed_off_as_the_strength(bar, capsys, pull, rising):
+    assert main(["run", "bar", "--set", f"boundary.2.ux={pull}"]) == 0
+    assert ("still rising" in capsys.readouterr().out) == rising
+
+
+@pytest.mark.parametrize("given", ["bar", "bar.toml"])
+def test_plotting_a_case_points_to_its_results(bar, capsys, given):
+    Path("results/bar").mkdir(parents=True)
+    assert main(["plot", given]) == 2
+    assert "did you mean results/bar?" in capsys.readouterr().err
 
 
 def test_petsc_options_pass_through(bar, run_job):
