@@ -17,6 +17,11 @@ def open_result(folder: str | Path) -> Result:
     return Result(folder)
 
 
+def _report_end(path: Path, progress: Progress) -> None:
+    result = Result(path)
+    progress.finish(result.summary, result.curve, path)
+
+
 def _draw_curve(path: Path, progress: Progress) -> None:
     with optional_picture(path / CURVE_PICTURE, progress.message):
         Result(path).plot_curve(file=path / CURVE_PICTURE)
@@ -44,7 +49,7 @@ def run_to_end(
         )
         on_root(comm, lambda: _draw_curve(path, progress))
         if ending.status != "failed":
-            on_root(comm, lambda: progress.finish(Result(path).summary, path))
+            on_root(comm, lambda: _report_end(path, progress))
     ending.require_finished(path)
     return Result(path)
 

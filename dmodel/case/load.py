@@ -23,7 +23,7 @@ _SYNTAX = (
 def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
     text = read_text(path)
     try:
-        data = tomllib.loads(text)
+        data = tomllib.loads(text + "\n")  # so that a fault in the last line has a line number
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else ""  # shown with its hidden marks

@@ -12,6 +12,7 @@ from dmodel.errors import InputError
 
 
 def _look(word: str) -> str:
+    """Y0 is easily typed as Yo, and too short for difflib to forgive that."""
     return word.lower().replace("0", "o")
 
 

@@ -6,8 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
-from dmodel.results.curve import Row, describe, read_rows
-from dmodel.results.folder import CURVE
+from dmodel.results.curve import Curve, Row, describe
 
 SETTING_UP = "setting up (a first run compiles)"
 
@@ -27,18 +26,18 @@ class Progress:
     def step(self, rows: list[Row]) -> None:
         pass
 
-    def finish(self, summary: Mapping[str, Any], folder: Path) -> None:
+    def finish(self, summary: Mapping[str, Any], curve: Curve, folder: Path) -> None:
         self.message(
             f"{summary['message']} "
             f"({summary['steps']} steps, {summary['seconds']['total']:.1f} s)\n"
-            f"{_peak_line(summary, read_rows(folder / CURVE))}\nresults in {folder}"
+            f"{_peak_line(summary, curve)}\nresults in {folder}"
         )
 
 
-def _peak_line(summary: Mapping[str, Any], rows: list[Row]) -> str:
+def _peak_line(summary: Mapping[str, Any], curve: Curve) -> str:
     peak, half = summary["peak_force"], summary["displacement_at_half_peak"]
     line = f"peak force {peak:.6g} at displacement {summary['displacement_at_peak']:.6g}"
-    if rows and rows[-1]["force"] == peak != 0.0:
+    if peak != 0.0 and curve["force"][-1] == peak:
         return f"{line}, but still rising: load further to find what the part bears"
     return line if half is None else f"{line}, half of it at {half:.6g}"
 

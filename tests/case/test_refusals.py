@@ -64,7 +64,9 @@ def test_refused(bar, overrides, message):
     assert not Path("results").exists()
 
 
-@pytest.mark.parametrize("text", ["[boundary]\nux = 0\n[boundary]\nux = 1", "name = 1\nname = 2\n"])
+@pytest.mark.parametrize(
+    "text", ["[boundary]\nux = 0\n[boundary]\nux = 1", "name = 1\nname = 2\n", "name = 1\nname = 2"]
+)
 def test_a_repeated_table_or_key_is_explained(tmp_path, text):
     (tmp_path / "twice.toml").write_text(text)
     with pytest.raises(dmodel.InputError, match=r"twice.toml: .*line .*\[\[boundary\]\]"):
