@@ -1,22 +1,24 @@
-"""The discrete body: the residual and the Jacobian of a step, at any nodal values."""
+"""The discrete body: the residual and the tangents of a step, at any nodal values."""
 
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import dolfinx.fem.petsc
 import numpy as np
-import ufl
 from dolfinx import fem
 
 from dmodel.fem import forms
-from dmodel.fem.compiling import compile_form
 from dmodel.fem.domain import Array, Domain
+from dmodel.fem.integrals import Integral
 from dmodel.fem.loads import Loads
+from dmodel.fem.staleness import Staleness
 from dmodel.fem.state import Energies, State
 from dmodel.material.memory import Dissipation, PointStates
 from dmodel.material.points import MaterialPoints, PointFailure
 from dmodel.system.clock import Clock
 from dmodel.system.errors import StepFailure
+
+type Rows = Array | slice
+ALL = slice(None)
 
 
 class Increment(NamedTuple):
@@ -73,56 +75,85 @@ class Body:
         self._xi_slope = np.zeros_like(self._response)
         self._held_change = fem.Function(domain.space)
 
+        self._staleness = Staleness(domain, material.stress_size)
+        self._is_renewed = np.zeros(len(domain.cell_ids), bool)  # since `renew_tangents`
+        self._may_close = material.parameters["closure"][self.region] != 0.0
+
         H, A = map(self._by_region, (material.penalties, gradient))
         self._strain = domain.expression(forms.point_strain(w))
-        self._internal = self._integral(forms.internal_work(w, response, H, A))
-        self._jacobian = self._integral(forms.internal_work_change(w, response, tangent, H, A))
-        self._psi_dbar = self._integral(forms.micromorphic_energy(w, response, H, A)) if H else None
+        self._internal = Integral(domain, forms.internal_work, w, response, H, A).whole
+        self.stiffness = Integral(domain, forms.internal_work_change, w, response, tangent, H, A)
+        self._psi_dbar = None
+        if gradient.size:
+            self._psi_dbar = Integral(domain, forms.micromorphic_energy, w, response, H, A).whole
         # DOLFINx reads a pair of lists as single components, but one list as whole nodes.
         self._supports = [fem.dirichletbc(self._held_change, [loads.held_dofs] * 2, domain.space)]
 
-    def _by_region(self, values: Array) -> list[Any]:
-        """A coefficient for each column of (region, field). Constants assemble fastest."""
+    def _by_region(self, values: Array) -> Any:
+        """A coefficient from rows of (region, field). A constant assembles fastest."""
         if (values == values[0]).all():
-            return [fem.Constant(self.domain.mesh, value) for value in values[0]]
+            return fem.Constant(self.domain.mesh, values[0] if values.size else 0.0)
         function, at_points = self.domain.quadrature_function(values.shape[1])
         at_points[:] = values[self.region]
-        return [function[i] for i in range(values.shape[1])]
-
-    def _integral(self, density: Any) -> Any:
-        return compile_form(self.domain.thickness * density * self.domain.dx, self.domain.comm)
+        return function
 
     def _update_points(
-        self, increment: Increment, strain: Array, start: PointStates, **tangents: Array
+        self, increment: Increment, strain: Array, start: PointStates, chosen: Rows, **out: Array
     ) -> PointStates:
+        """Of the `chosen` points, which are also the rows of `out`."""
         place = None
         with self.clock.phase("material"):
-            rows = start.rows.copy()
-            earlier = None if increment.earlier is None else increment.earlier.rows.copy()
+            rows = start.rows[chosen].copy()
+            earlier = None if increment.earlier is None else increment.earlier.rows[chosen]
             try:
                 self.material.update(
-                    self.region, strain, increment.committed.rows.copy(), increment.dt,
-                    state=rows, response=self._response, earlier=earlier,
-                    dt_ratio=increment.dt_ratio, **tangents,
+                    self.region[chosen], strain[chosen], increment.committed.rows[chosen],
+                    increment.dt, state=rows, earlier=earlier, dt_ratio=increment.dt_ratio, **out,
                 )  # fmt: skip
             except PointFailure as failure:
-                place = self.domain.position(failure.point)
+                place = self.domain.position(np.arange(len(strain))[chosen][failure.point])
         with self.clock.phase("waiting"):
             places = [p for p in self.domain.comm.allgather(place) if p is not None]
         if places:
             raise StepFailure("the damage update of a Gauss point found no solution", places[0])
         return PointStates(rows)
 
-    def _load(self, x: BodyIterate, *, tangents: bool = False) -> None:
+    def _load(self, x: BodyIterate) -> None:
         if self._loaded is not x:
             self.domain.assign(self._function, x.w)
             self._response[:], self._loaded = x.response, x
-        if tangents and self._linearised is not x:
-            self._linearised = None  # a failed update would leave the tangents half written
-            self._update_points(
-                x.increment, x.strain, x.points, tangent=self._tangent, xi_slope=self._xi_slope
-            )
-            self._linearised = x
+
+    def _stale_cells(self, x: BodyIterate, whole: bool) -> Array:
+        domain, xi = self.domain, x.points.xi
+        # A crack that may close changes its stiffness at any strain, however small.
+        is_changing = (xi > x.increment.committed.xi) | (self._may_close & x.points.is_damaged)
+        u = self._function.x.array.reshape(-1, domain.block_size)[:, : domain.dimension]
+        S = domain.by_cell(x.response)[:, 0, : self.material.stress_size]
+        return self._staleness.renew(
+            u, S, domain.cell_sums(xi), domain.cell_sums(is_changing) > 0, whole=whole
+        )
+
+    def _linearise(self, x: BodyIterate, *, whole: bool = False) -> None:
+        self._load(x)
+        if self._linearised is x and not whole:
+            return
+        self._linearised, cells = None, self._stale_cells(x, whole or self._linearised is None)
+        self._is_renewed[cells] = True
+        is_all = len(cells) == len(self._is_renewed)
+        chosen = ALL if is_all else self.domain.points_of(cells)
+        tangent, xi_slope = self._tangent[chosen], self._xi_slope[chosen]
+        out = {"response": np.empty_like(xi_slope), "tangent": tangent, "xi_slope": xi_slope}
+        self._update_points(x.increment, x.strain, x.points, chosen, **out)
+        if not is_all:
+            self._tangent[chosen], self._xi_slope[chosen] = tangent, xi_slope
+        self._linearised = x
+
+    def renew_tangents(self, x: BodyIterate, *, whole: bool) -> Array:
+        """Make `stiffness` that of x. Returns the cells that have changed since the last call."""
+        self._linearise(x, whole=whole)
+        cells = np.flatnonzero(self._is_renewed)
+        self._is_renewed[:] = False
+        return cells
 
     def at_rest(self) -> Guess:
         domain = self.domain
@@ -136,7 +167,9 @@ class Body:
             w = np.where(self.loads.held, self.loads.displacements(guess.time), guess.w)
             self.domain.assign(self._function, w)
             strain = self.domain.at_points(self._strain)
-            points = self._update_points(increment, strain, guess.points)
+            points = self._update_points(
+                increment, strain, guess.points, ALL, response=self._response
+            )
             self._loaded = x = BodyIterate(
                 increment, guess.time, w, points, strain, self._response.copy(),
                 self.domain.assemble(self._internal), self.loads.forces(guess.time),
@@ -146,27 +179,14 @@ class Body:
     def residual(self, x: BodyIterate) -> Array:
         return np.where(self.loads.held, 0.0, x.internal - x.external)
 
-    def create_matrix(self) -> Any:
-        """A matrix for the Jacobian, stored in blocks by node, which assemble fastest."""
-        matrix = dolfinx.fem.petsc.assemble_matrix(self._jacobian, bcs=self._supports, kind="baij")
-        matrix.assemble()
-        return matrix
-
-    def assemble_jacobian(self, x: BodyIterate, matrix: Any) -> None:
-        with self.clock.phase("assembly"):
-            self._load(x, tangents=True)
-            matrix.zeroEntries()
-            dolfinx.fem.petsc.assemble_matrix(matrix, self._jacobian, bcs=self._supports)
-            matrix.assemble()
-
     def load_change(self, x: BodyIterate, later: float) -> tuple[Array, Array]:
         """What the loads of a later time add to w and, to first order, to the residual."""
         with self.clock.phase("assembly"):
-            self._load(x, tangents=True)
+            self._linearise(x)
             moved = self.loads.displacements(later) - self.loads.displacements(x.time)
             self.domain.assign(self._held_change, moved)
             lifted = fem.Function(self.domain.space).x
-            fem.apply_lifting(lifted.array, [self._jacobian], [self._supports], alpha=-1.0)
+            fem.apply_lifting(lifted.array, [self.stiffness.whole], [self._supports], alpha=-1.0)
             change = self.domain.gather_owned(lifted) - self.loads.forces(later) + x.external
             return moved, np.where(self.loads.held, 0.0, change)
 
@@ -177,12 +197,11 @@ class Body:
     @cached_property
     def _dissipation_change(self) -> tuple[Any, Array]:
         slope, values = self.domain.quadrature_function(self.material.strain_size)
-        change = forms.point_strain_change(self._function, ufl.TestFunction(self.domain.space))
-        return self._integral(ufl.dot(slope, change)), values
+        return Integral(self.domain, forms.point_work, self._function, slope).whole, values
 
     def dissipation_gradient(self, x: BodyIterate) -> Array:
         """The derivative of the dissipated energy by the nodal unknowns."""
-        self._load(x, tangents=True)
+        self._linearise(x)
         form, slope = self._dissipation_change
         slope[:] = self._dissipation.slope(x.points, self._xi_slope)
         return self.domain.assemble(form)
@@ -202,7 +221,7 @@ class Body:
         domain = self.domain
         u, dbar = (part.copy() for part in np.hsplit(x.w, [domain.dimension]))
         reactions = np.where(self.loads.held, x.internal - x.external, 0.0)[:, : domain.dimension]
-        observed = self.material.observe(self.region, x.strain, x.points.rows.copy())
+        observed = self.material.observe(self.region, x.strain, x.points.rows)
         viscous = work = 0.0
         if previous is not None:
             loss = self._dissipation.by_viscosity(previous.points, x.points, x.increment.dt)

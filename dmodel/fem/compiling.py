@@ -25,8 +25,8 @@ def _jit_options(folder: Path) -> dict[str, Any]:
     return {"cache_dir": folder, "timeout": 600, "cffi_extra_compile_args": _FLAGS}
 
 
-def _precompiled(code: Any, comm: MPI.Comm) -> dict[str, Any]:
-    """The options with which DOLFINx finds this form or expression compiled. Collective.
+def _precompiled(code: Any) -> dict[str, Any]:
+    """The options with which DOLFINx finds this form or expression compiled.
 
     Each has a folder of its own. In a shared one, FFCx would wait for ever on the source file
     that a killed job left half compiled.
@@ -43,17 +43,24 @@ def _precompiled(code: Any, comm: MPI.Comm) -> dict[str, Any]:
                 f"room in {cache_folder()}"
             ) from None
 
-    with together(comm):
-        entry = cache_folder() / "forms" / compute_signature([code], repr(toolchain))
-        return _jit_options(built_once(entry, build))
+    entry = cache_folder() / "forms" / compute_signature([code], repr(toolchain))
+    return _jit_options(built_once(entry, build))
+
+
+def compile_template(form: Any) -> Any:
+    """A form without a mesh or values. Not collective."""
+    return fem.compile_form(MPI.COMM_SELF, form, jit_options=_precompiled(form))
 
 
 def compile_form(form: Any, comm: MPI.Comm) -> Any:
     """Collective."""
-    return fem.form(form, jit_options=_precompiled(form, comm))
+    with together(comm):
+        options = _precompiled(form)
+    return fem.form(form, jit_options=options)
 
 
 def compile_expression(expression: Any, points: Any, comm: MPI.Comm) -> Any:
     """Collective."""
-    options = _precompiled((expression, points), comm)
+    with together(comm):
+        options = _precompiled((expression, points))
     return fem.Expression(expression, points, comm=comm, jit_options=options)

@@ -52,9 +52,9 @@ class Domain:
         self.portion = Portion(mesh, self.node_ids[: self.owned_nodes], self.cell_ids)
 
         # Full integration: 2 x 2 (x 2) Gauss points in a linear quadrilateral (hexahedron).
-        self._degree = 2 * mesh.order
-        self.points, weights = basix.make_quadrature(self.mesh.basix_cell(), self._degree)
-        self.dx = ufl.Measure("dx", self.mesh, metadata={"quadrature_degree": self._degree})
+        self.degree = 2 * mesh.order
+        self.points, weights = basix.make_quadrature(self.mesh.basix_cell(), self.degree)
+        self.dx = ufl.Measure("dx", self.mesh, metadata={"quadrature_degree": self.degree})
         self.thickness = fem.Constant(self.mesh, thickness)
         volume = self.expression(self.thickness * abs(ufl.JacobianDeterminant(self.mesh)))
         self.dV = self.at_points(volume) * np.tile(weights, len(self.cell_ids))
@@ -70,7 +70,7 @@ class Domain:
 
     def quadrature_function(self, *shape: int) -> tuple[Any, Array]:
         """A coefficient for forms, and its values with one row per Gauss point."""
-        element = basix.ufl.quadrature_element(self.input.cell_type, shape, degree=self._degree)
+        element = basix.ufl.quadrature_element(self.input.cell_type, shape, degree=self.degree)
         function = fem.Function(fem.functionspace(self.mesh, element))
         numbering = function.function_space.dofmap.list.ravel()
         assert np.array_equal(numbering, np.arange(len(self.dV))), "points must go cell by cell"
@@ -91,6 +91,14 @@ class Domain:
     def by_point(self, values: Array) -> Array:
         """The inverse of `by_cell`."""
         return values.reshape(len(values) * len(self.points), *values.shape[2:])
+
+    def points_of(self, cells: Array) -> Array:
+        """The rows of their Gauss points."""
+        return (len(self.points) * cells[:, None] + np.arange(len(self.points))).ravel()
+
+    def cell_sums(self, values: Array) -> Array:
+        """Of a number at each Gauss point."""
+        return self.by_cell(values) @ np.ones(len(self.points))
 
     def assign(self, function: Any, w: Array) -> Array:
         """Set a function by owned node. Returns its rows, ghosts included. Collective."""

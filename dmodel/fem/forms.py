@@ -61,7 +61,7 @@ def point_strain_change(w: Expr, dw: Expr) -> Expr:
 
 def _virtual_work(w: Expr, response: Expr, dbar: list[Expr], H: Expr, A: Expr) -> Expr:
     """S : dE + sum_i H_i (dbar_i - d_i) ddbar_i + A_i Grad dbar_i . Grad ddbar_i"""
-    test = ufl.TestFunction(w.function_space)
+    test = ufl.TestFunction(w.ufl_function_space())
     S, d = _split_response(response, _dimension(w))
     work = ufl.inner(S, _green_strain_change(w, test))
     for i, ddbar_i in enumerate(split(test)[1]):
@@ -76,7 +76,10 @@ def internal_work(w: Expr, response: Expr, H: Expr, A: Expr) -> Expr:
 
 def internal_work_change(w: Expr, response: Expr, tangent: Expr, H: Expr, A: Expr) -> Expr:
     """The material part, through the tangent, and the geometric part at fixed S."""
-    test, trial = ufl.TestFunction(w.function_space), ufl.TrialFunction(w.function_space)
+    test, trial = (
+        ufl.TestFunction(w.ufl_function_space()),
+        ufl.TrialFunction(w.ufl_function_space()),
+    )
     response_change = tangent * point_strain_change(w, trial)
     S, _ = _split_response(response, _dimension(w))
     geometric = ufl.inner(S, ufl.grad(split(test)[0]).T * ufl.grad(split(trial)[0]))
@@ -95,3 +98,8 @@ def micromorphic_energy(w: Expr, response: Expr, H: Expr, A: Expr) -> Expr:
         H[i] / 2 * (d[i] - dbar_i) ** 2 + A[i] / 2 * ufl.dot(ufl.grad(dbar_i), ufl.grad(dbar_i))
         for i, dbar_i in enumerate(split(w)[1])
     )
+
+
+def point_work(w: Expr, force: Expr) -> Expr:
+    """Of anything that is conjugate to `point_strain`."""
+    return ufl.dot(force, point_strain_change(w, ufl.TestFunction(w.ufl_function_space())))

@@ -38,7 +38,7 @@ class Observer:
         domain.assign(self._function, state.w)
         F: Array = np.tile(np.eye(3), (len(domain.dV), 1, 1))
         F[:, :n, :n], strain = map(domain.at_points, self._expressions)
-        observed = self._material.observe(self._region, strain, state.points.rows.copy())
+        observed = self._material.observe(self._region, strain, state.points.rows)
         if n == 2:
             F[:, 2, 2] = np.exp(observed.eta_zz)
         J = np.einsum("pi,pi->p", F[:, 0], np.cross(F[:, 1], F[:, 2]))

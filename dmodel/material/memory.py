@@ -34,6 +34,10 @@ class PointStates:
     def xi(self) -> Array:
         return self.rows[:, -1]
 
+    @property
+    def is_damaged(self) -> Array:
+        return self.rows[:, 0] + self.rows[:, 1] + self.rows[:, 2] > 0.0
+
     def damaged_at_least(self, damage: Array) -> Self:
         """With each point's D_xx, D_yy and D_zz raised to its entry of `damage`."""
         rows = self.rows.copy()

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmodel.material.jit import load_kernels
+from dmodel.material.jit import KERNEL_FOLDER
 from dmodel.material.micromorphic import HESSIAN
 from dmodel.material.observe import decompose, observe_points
 from dmodel.material.parameters import Options, Parameters
@@ -19,6 +19,7 @@ from dmodel.material.tensors import Array, Plane, Solid
 from dmodel.material.tuple_code import compile_tuple
 from dmodel.material.update import update_points
 from dmodel.material.workspace import new_workspace
+from dmodel.system.kernels import load_kernels
 
 
 class PointFailure(ArithmeticError):
@@ -34,6 +35,13 @@ class Observed(NamedTuple):
     energy: Array  # psi_e + psi_h + psi_d
     largest_damage: Array
     eta_zz: Array  # in 2D, the logarithm of the thickness stretch
+
+
+def _frozen(rows: Array) -> Array:
+    """Numba would compile once for arrays that can be written to, and again for the others."""
+    view = rows.view()
+    view.flags.writeable = False
+    return view
 
 
 class MaterialPoints:
@@ -67,7 +75,7 @@ class MaterialPoints:
         self.state_size = n + 1
         self._table = np.zeros((len(self.H), HESSIAN + n, n))
         self._work = new_workspace()
-        load_kernels(self._call_on_no_points)
+        load_kernels(KERNEL_FOLDER, self._call_on_no_points)
 
     def _call_on_no_points(self) -> None:
         region = np.zeros(0, np.int32)
@@ -104,15 +112,17 @@ class MaterialPoints:
             earlier = np.empty((0, 0))
         failed = update_points(
             self._like, self._options, self.parameters, region, self._fill, self._table,
-            self.penalties, self._work, strain, committed, earlier, float(dt),
-            float(dt_ratio), state, response, tangent, xi_slope,
+            self.penalties, self._work, strain, _frozen(committed), _frozen(earlier),
+            float(dt), float(dt_ratio), state, response, tangent, xi_slope,
         )  # fmt: skip
         if failed >= 0:
             raise PointFailure(failed)
 
     def observe(self, region: Array, strain: Array, state: Array) -> Observed:
         out = np.empty((len(strain), 9))
-        observe_points(self._like, self._options, self.parameters, region, strain, state, out)
+        observe_points(
+            self._like, self._options, self.parameters, region, strain, _frozen(state), out
+        )
         return Observed(out[:, :6], out[:, 6], out[:, 7], out[:, 8])
 
 

@@ -7,9 +7,10 @@ import sys
 from functools import cache
 from typing import Any, NamedTuple
 
-from dmodel.material.jit import KERNEL_FOLDER, caching_in_kernel_folder
+from dmodel.material.jit import KERNEL_FOLDER
 from dmodel.material.tuple_derivatives import table_statements
 from dmodel.material.tuples import COMPONENTS, parse_formula
+from dmodel.system.kernels import caching_in
 from dmodel.system.locks import locked
 
 _MODULE = """\
@@ -49,7 +50,7 @@ def compile_tuple(formulas: tuple[str, ...], dimension: int) -> CompiledTuple:
     name = "dmodel_tuple_" + hashlib.sha256(repr((formulas, dimension)).encode()).hexdigest()[:16]
     path = KERNEL_FOLDER / f"{name}.py"  # Numba caches only what stands in a file
     KERNEL_FOLDER.mkdir(parents=True, exist_ok=True)
-    with locked(path.with_suffix(".lock")), caching_in_kernel_folder():
+    with locked(path.with_suffix(".lock")), caching_in(KERNEL_FOLDER):
         if not path.exists():
             draft = path.with_suffix(f".{os.getpid()}")
             draft.write_text(_source([fields[i] for i in solved], components))

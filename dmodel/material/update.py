@@ -10,7 +10,7 @@ from dmodel.material.local_solver import solve_point
 from dmodel.material.micromorphic import VALUE, Coupling
 from dmodel.material.parameters import KernelOptions, load_parameters
 from dmodel.material.tangent import add_damage_tangent, elastic_tangent
-from dmodel.material.tensors import Array, Tensor, ddot, load, store
+from dmodel.material.tensors import Array, Tensor, ddot, load, store, zero
 
 # A point that has just damaged lies on the surface, to the local tolerance. Keep it elastic.
 ON_SURFACE = 1e-9
@@ -41,9 +41,12 @@ def update_points(
     Tangents are skipped if their array is empty. So is the second-order rule if `earlier` is.
     """
     n, s, work = len(like), kinematics.working_components(like), workspace[0]
+    E, strain = zero(like), kinematics.logarithmic_strain(zero(like))
     for i in range(len(strains)):
         p, state = load_parameters(parameters[region[i]]), states[i]
-        strain = kinematics.logarithmic_strain(kinematics.load_strain(strains[i], like))
+        E_before, E = E, kinematics.load_strain(strains[i], like)
+        if ddot(E - E_before, E - E_before) != 0.0:  # the points of a linear simplex share it
+            strain = kinematics.logarithmic_strain(E)
         coupling = Coupling(tuple_function, tuple_table, H[region[i]], strains[i, s:])
         D_n, xi_n, history = (
             load(committed[i], like),

@@ -9,11 +9,17 @@ from petsc4py import PETSc
 
 from dmodel.fem.body import Body
 from dmodel.fem.domain import Array
+from dmodel.fem.jacobian import Jacobian
+from dmodel.solve.frontal import FrontalPreconditioner
 from dmodel.solve.multigrid import describe_fields
-from dmodel.solve.options import default_options, routes_for
+from dmodel.solve.options import FRONTAL_FACTORS, default_options, routes_for
 
 # A diverging Newton iteration can produce one hopeless matrix. So many in a row are a stall.
 STALLS_TO_GIVE_UP = 2
+EXPECTED_GAIN = 2.0  # the iterations that the next solve is likely to save by a renewal
+# Beyond these MUMPS serves better: it shares out the largest fronts too, and keeps no updates.
+MOST_FRONTAL_RANKS = 4
+MOST_FRONTAL_BYTES = 2e9
 
 
 class LaggedSolver:
@@ -22,17 +28,24 @@ class LaggedSolver:
     def __init__(
         self,
         ksp: Any,
-        jacobian: Any,
+        jacobian: Jacobian,
         body: Body,
         scale: Array,
         kind: str,
         counts: Counter[str],
         notify: Callable[[str], None],
     ) -> None:
-        self.ksp, self.lagged = ksp, jacobian.convert("aij", PETSc.Mat())
-        self._jacobian, self._body, self._scale = jacobian, body, scale
+        self.ksp, self.lagged = ksp, jacobian.matrix.convert("aij", PETSc.Mat())
+        self._jacobian, self._body, self._scale = jacobian.matrix, body, scale
         self._counts, self._notify = counts, notify
-        self._routes = routes_for(kind, body.domain.block_size > body.domain.dimension)
+        domain, self._frontal = body.domain, None
+        has_fields = domain.block_size > domain.dimension
+        is_wanted = routes_for(kind, has_fields, frontal=True)[0].name == FRONTAL_FACTORS.name
+        if is_wanted and domain.comm.size <= MOST_FRONTAL_RANKS:
+            frontal = FrontalPreconditioner(jacobian, domain.comm)
+            self._frontal = frontal if frontal.factors.memory <= MOST_FRONTAL_BYTES else None
+        self._routes = routes_for(kind, has_fields, frontal=self._frontal is not None)
+        self._set_up_cost = 0.0
         self._configured = self._fresh = False
         self._waste, self._stalls = math.inf, 0
         self._first_norm, self._renewed_at = 0.0, 0
@@ -45,13 +58,16 @@ class LaggedSolver:
         if self._stalls >= STALLS_TO_GIVE_UP and len(self._routes) > 1:
             stalled = self._routes.pop(0)
             self._notify(f"GMRES stalls with {stalled.name}; going on with {self._routes[0].name}")
-            self._configured, self._stalls = False, 0
-        if not self._configured or self._waste > self._routes[0].set_up_cost:
+            self._configured, self._stalls, self._frontal = False, 0, None
+        self._set_up_cost = self._routes[0].set_up_cost
+        if self._frontal is not None:
+            self._set_up_cost = self._frontal.renewal_cost()
+        if not self._configured or self._waste + EXPECTED_GAIN > self._set_up_cost:
             self._renew()
 
     def refactorise(self) -> bool:
         """If the preconditioner is a factorisation, make it that of this Jacobian. Collective."""
-        is_factorisation = self.ksp.getPC().getType() in ("cholesky", "lu")
+        is_factorisation = bool(self._frontal) or self.ksp.getPC().getType() in ("cholesky", "lu")
         if is_factorisation and not self._fresh:
             self._renew()
         return is_factorisation
@@ -61,6 +77,8 @@ class LaggedSolver:
 
         By Sylvester's law of inertia they are as many as the negative eigenvalues.
         """
+        if self._frontal is not None:
+            return self._frontal.factors.negative_pivots()
         pc = self.ksp.getPC()
         if (
             pc.getType() != "cholesky"
@@ -98,6 +116,9 @@ class LaggedSolver:
         limits = {"ksp_max_it": route.most_iterations, "ksp_gmres_restart": route.most_iterations}
         with default_options({"ksp_type": "fgmres", **limits}):
             self.ksp.setFromOptions()
+        if self._frontal is not None:
+            self.ksp.getPC().setType("python")
+            self.ksp.getPC().setPythonContext(self._frontal)
         if route.name == "multigrid":
             describe_fields(self.ksp.getPC(), self.lagged, self._body.domain, self._scale)
         self._configured = True
@@ -105,8 +126,11 @@ class LaggedSolver:
     def _renew(self) -> None:
         route = self._routes[0]
         with self._body.clock.phase("factorisation"), default_options(route.options):
-            self._jacobian.convert("aij", self.lagged)
-            self.lagged.setOption(PETSc.Mat.Option.SYMMETRIC, route.is_symmetric)
+            if self._frontal is not None:
+                self._frontal.renew()
+            else:
+                self._jacobian.convert("aij", self.lagged)
+                self.lagged.setOption(PETSc.Mat.Option.SYMMETRIC, route.is_symmetric)
             if not self._configured:
                 self._configure()
             pc = self.ksp.getPC()
@@ -125,7 +149,7 @@ class LaggedSolver:
         if self._fresh or iteration < 1.5 * route.iterations_per_decade or not norm > goal:
             return
         done, to_do = math.log10(self._first_norm / norm), math.log10(norm / goal)
-        if iteration * to_do > (route.set_up_cost + route.iterations_per_decade * to_do) * done:
+        if iteration * to_do > (self._set_up_cost + route.iterations_per_decade * to_do) * done:
             self._renew()
             self._renewed_at = iteration
 

@@ -15,6 +15,8 @@ from petsc4py import PETSc
 
 from dmodel.fem.body import Body, BodyIterate, Guess, Increment
 from dmodel.fem.domain import Array
+from dmodel.fem.jacobian import Jacobian
+from dmodel.fem.staleness import MOST_DISTORTION
 from dmodel.solve import petsc_convergence
 from dmodel.solve.lifetime import releasing
 from dmodel.solve.linear import LaggedSolver
@@ -23,11 +25,17 @@ from dmodel.solve.scaling import Scaling
 from dmodel.system.errors import StepFailure, StopRequested
 
 Reason = PETSc.SNES.ConvergedReason
+EXACT_EVERY = 7  # iterations; a solve that takes so many may be held up by a kept tangent
 
 
 class Accuracy(NamedTuple):
     newton: float  # the residual, relative to the root of the energy in play
     linear: float  # the reduction asked of each linear solve
+
+    @property
+    def needs_exact_jacobian(self) -> bool:
+        """Whether the linear solves are more accurate than the kept parts of the Jacobian are."""
+        return self.linear < MOST_DISTORTION
 
 
 class Solution(NamedTuple):
@@ -77,11 +85,10 @@ class Newton:
         self.counts = counts
         self._scaling = Scaling(body)
         self._scale = self._scaling.of_unknowns
-        self.jacobian = body.create_matrix()
-        self._z, self._residual, self._scale_vector, self._right, self._answer = (
-            self.jacobian.createVecRight() for _ in range(5)
+        self.jacobian = Jacobian(body, self._scale)
+        self._z, self._residual, self._right, self._answer = (
+            self.jacobian.matrix.createVecRight() for _ in range(4)
         )
-        self._scale_vector.array[:] = self._scale.ravel()
         self._attempt: _Attempt
 
         self._snes = snes = PETSc.SNES().create(body.domain.comm)
@@ -89,7 +96,7 @@ class Newton:
             snes.getKSP(), self.jacobian, body, self._scale, linear, self.counts, notify
         )
         snes.setFunction(releasing(self._evaluate), self._residual)
-        snes.setJacobian(releasing(self._begin_iteration), self.jacobian, self.linear.lagged)
+        snes.setJacobian(releasing(self._begin_iteration), self.jacobian.matrix, self.linear.lagged)
         snes.setConvergenceTest(releasing(self._test))
         # Full steps: on this non-smooth residual a line search costs more than it saves.
         defaults = {"snes_linesearch_type": "basic", "snes_max_it": 25}
@@ -98,9 +105,9 @@ class Newton:
         snes.setLineSearchPreCheck(self._follow_dissipation)
 
     def close(self) -> None:
-        vectors = self._z, self._residual, self._scale_vector, self._right, self._answer
+        vectors = self._z, self._residual, self._right, self._answer
         solvers = self.linear.ksp, self._snes
-        for petsc_object in (*solvers, self.linear.lagged, self.jacobian, *vectors):
+        for petsc_object in (*solvers, self.linear.lagged, self.jacobian.matrix, *vectors):
             petsc_object.destroy()
 
     def solve(
@@ -137,10 +144,8 @@ class Newton:
         with self.body.clock.phase("linear_solve"):
             return Guess(later, x.w + self._response_to_loads(x, later), x.points)
 
-    def linearise(self, x: BodyIterate) -> None:
-        self.body.assemble_jacobian(x, self.jacobian)
-        with self.body.clock.phase("assembly"):
-            self.jacobian.diagonalScale(self._scale_vector, self._scale_vector)
+    def linearise(self, x: BodyIterate, *, exact: bool = True) -> None:
+        self.jacobian.update(x, exact=exact)
         self.linear.prepare()
 
     def unscaled(self, z: Array) -> Array:
@@ -167,10 +172,12 @@ class Newton:
 
     def _begin_iteration(self, *_: Any) -> None:
         self.counts["newton_iterations"] += 1
+        attempt = self._attempt
+        is_slow = len(attempt.errors) % EXACT_EVERY == 0
         try:
-            self.linearise(self._attempt.iterate)
+            self.linearise(attempt.iterate, exact=is_slow or attempt.accuracy.needs_exact_jacobian)
         except StepFailure as failure:
-            self._attempt.raised = failure
+            attempt.raised = failure
 
     def _test(self, snes: Any, iteration: int, norms: tuple[float, float, float]) -> int:
         attempt = self._attempt

@@ -28,6 +28,7 @@ class Route(NamedTuple):
 
 # The Krylov methods that allow the preconditioner to change from one iteration to the next.
 _FLEXIBLE = ("fgmres", "gcr", "fcg", "fbcgs", "fbcgsr", "pipefgmres", "pipegcr", "richardson")
+_FOR_FACTORS = ("pc_type", "pc_factor_", "pc_precision", "mat_mumps_")
 _MUMPS = {"pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_7": 5, "mat_mumps_icntl_14": 50}
 
 # The Jacobian is nearly symmetric, so LDL^T of its upper triangle in single precision
@@ -39,6 +40,8 @@ CHEAP_FACTORS = Route(
     1.3,
     40,
 )
+# The same of its symmetric part, by dmodel.sparse. The cost of a renewal depends on what changed.
+FRONTAL_FACTORS = CHEAP_FACTORS._replace(name="frontal LDL^T", options={"pc_type": "none"})
 EXACT_FACTORS = Route("LU", {**_MUMPS, "pc_type": "lu"}, 12, 1.0, 40)
 
 
@@ -102,11 +105,19 @@ def mumps_has(precision: str) -> bool:
     return True
 
 
-def routes_for(linear: str, has_fields: bool) -> list[Route]:
-    """The preconditioner to begin with, and those to fall back on."""
-    cheap = CHEAP_FACTORS
-    if not mumps_has(cheap.options["pc_precision"]):
-        cheap = cheap._replace(name="LDL^T", options={**_MUMPS, "pc_type": "cholesky"})
+def mumps_route() -> Route:
+    if mumps_has(CHEAP_FACTORS.options["pc_precision"]):
+        return CHEAP_FACTORS
+    return CHEAP_FACTORS._replace(name="LDL^T", options={**_MUMPS, "pc_type": "cholesky"})
+
+
+def routes_for(linear: str, has_fields: bool, *, frontal: bool = False) -> list[Route]:
+    """The preconditioner to begin with, and those to fall back on.
+
+    If `frontal`, our own factors stand in for MUMPS's LDL^T, unless the user has options for that.
+    """
+    is_asked_for = any(name.startswith(_FOR_FACTORS) for name in users_options())
+    cheap = FRONTAL_FACTORS if frontal and not is_asked_for else mumps_route()
     routes = [multigrid(has_fields)] * (linear == "iterative") + [cheap, EXACT_FACTORS]
     krylov, preconditioner = given("ksp_type") or "fgmres", given("pc_type")
     is_direct = krylov in ("preonly", "none")

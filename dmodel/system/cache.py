@@ -14,6 +14,8 @@ from pathlib import Path
 
 from dmodel.system.locks import has_locks, locked
 
+_PARTS = ("forms/", "material-*/", "sparse-*/")
+
 
 def built_once(entry: Path, build: Callable[[Path], object]) -> Path:
     """The folder `entry`, which `build` fills if no job has yet. Call nothing collective in it.
@@ -44,7 +46,7 @@ def _is_usable(folder: Path) -> bool:
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         needed = [folder, *folder.glob("*"), *folder.glob("material-*/*/")]
-        needed += [*folder.glob("forms/*.lock"), *folder.glob("material-*/*.lock")]
+        needed += [*folder.glob("sparse-*/*/"), *folder.glob("*/*.lock")]
         return all(os.access(path, os.R_OK | os.W_OK) for path in needed) and has_locks(folder)
     return False
 
@@ -76,7 +78,7 @@ def cache_folder() -> Path:
     if _is_usable(wanted):
         return wanted
     private = _private_folder()
-    for part in [*wanted.glob("forms/"), *wanted.glob("material-*/")]:
+    for part in [found for name in _PARTS for found in wanted.glob(name)]:
         with suppress(OSError):  # what cannot be read is compiled again
             built_once(private / part.name, partial(_copy_writable, part))
     return private
