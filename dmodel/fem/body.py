@@ -72,7 +72,7 @@ class Body:
         self._function = w = fem.Function(domain.space)
         response, self._response = domain.quadrature_function(size)
         tangent, self._tangent = domain.quadrature_function(size, size)
-        self._xi_slope = np.zeros_like(self._response)
+        self._state_slope = np.zeros((len(domain.dV), material.state_size, size))
         self._held_change = fem.Function(domain.space)
 
         self._staleness = Staleness(domain, material.stress_size)
@@ -103,7 +103,10 @@ class Body:
         """Of the `chosen` points, which are also the rows of `out`."""
         place = None
         with self.clock.phase("material"):
-            rows = start.rows[chosen].copy()
+            rows, last = start.rows[chosen].copy(), self._linearised
+            if last is not None and start is last.points and increment is last.increment:
+                committed = increment.committed.rows
+                self.material.predict(committed, last.strain, strain, self._state_slope, state=rows)
             earlier = None if increment.earlier is None else increment.earlier.rows[chosen]
             try:
                 self.material.update(
@@ -141,11 +144,15 @@ class Body:
         self._is_renewed[cells] = True
         is_all = len(cells) == len(self._is_renewed)
         chosen = ALL if is_all else self.domain.points_of(cells)
-        tangent, xi_slope = self._tangent[chosen], self._xi_slope[chosen]
-        out = {"response": np.empty_like(xi_slope), "tangent": tangent, "xi_slope": xi_slope}
+        tangent, slope = self._tangent[chosen], self._state_slope[chosen]
+        out = {
+            "response": np.empty(tangent.shape[:2]),
+            "tangent": tangent,
+            "state_slope": slope,
+        }
         self._update_points(x.increment, x.strain, x.points, chosen, **out)
         if not is_all:
-            self._tangent[chosen], self._xi_slope[chosen] = tangent, xi_slope
+            self._tangent[chosen], self._state_slope[chosen] = tangent, slope
         self._linearised = x
 
     def renew_tangents(self, x: BodyIterate, *, whole: bool) -> Array:
@@ -203,7 +210,7 @@ class Body:
         """The derivative of the dissipated energy by the nodal unknowns."""
         self._linearise(x)
         form, slope = self._dissipation_change
-        slope[:] = self._dissipation.slope(x.points, self._xi_slope)
+        slope[:] = self._dissipation.slope(x.points, self._state_slope)
         return self.domain.assemble(form)
 
     def _micromorphic_energy(self, x: BodyIterate) -> float:

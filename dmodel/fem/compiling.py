@@ -1,5 +1,6 @@
 """Compile UFL into the project's cache, safely beside other ranks and jobs."""
 
+import platform
 import sysconfig
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import ffcx
 from cffi import VerificationError
 from dolfinx import default_scalar_type, fem, jit
 from ffcx.naming import compute_signature
+from llvmlite import binding as llvm
 from mpi4py import MPI
 
 from dmodel.system.cache import built_once, cache_folder
@@ -18,7 +20,9 @@ from dmodel.system.requirements import require_release
 
 require_release(dolfinx.__version__)
 
-_FLAGS = ["-O3", "-g0"]  # no -march=native: the nodes of a cluster share this cache
+# Code for this processor assembles faster. Each kind of node in a cluster gets its own entries.
+_FLAGS = ["-O3", "-g0", *["-march=native"] * (platform.machine() == "x86_64")]
+_PROCESSOR = llvm.get_host_cpu_features().flatten()
 
 
 def _jit_options(folder: Path) -> dict[str, Any]:
@@ -32,7 +36,8 @@ def _precompiled(code: Any) -> dict[str, Any]:
     that a killed job left half compiled.
     """
     options = {"scalar_type": default_scalar_type}
-    toolchain = (ffcx.get_options(options), _FLAGS, sysconfig.get_config_vars("SOABI", "CFLAGS"))
+    python = sysconfig.get_config_vars("SOABI", "CFLAGS")
+    toolchain = (ffcx.get_options(options), _FLAGS, _PROCESSOR, python)
 
     def build(folder: Path) -> None:
         try:

@@ -23,6 +23,7 @@ class Staleness:
         self._allowed = MOST_DISTORTION * np.abs(self._edges(domain.input.points[domain.node_ids]))
         self._allowed = self._allowed.max(axis=(0, 1))
         self._u = self._edges(np.zeros((len(domain.node_ids), domain.dimension)))
+        self._root_volumes = np.sqrt(domain.cell_sums(domain.dV))
         self._xi = np.full(cells, np.nan)  # which equals no other
         self._S = np.zeros((cells, stress_size))
 
@@ -32,7 +33,8 @@ class Staleness:
         return at_nodes[:, 1:] - at_nodes[:, :1]
 
     def _has_stress_moved(self, S: Array, is_kept: Array) -> bool:
-        now, then = S[is_kept].ravel(), self._S[is_kept].ravel()
+        weights = (self._root_volumes * is_kept)[:, None]
+        now, then = (weights * S).ravel(), (weights * self._S).ravel()
         sums = self._domain.comm.allreduce(np.array([now @ now, then @ then, now @ then]))
         is_higher = sums[0] > (1.0 + MOST_STRESS_RISE) ** 2 * sums[1]
         return bool(is_higher or sums[0] + sums[1] - 2 * sums[2] > MOST_STRESS_CHANGE**2 * sums[1])

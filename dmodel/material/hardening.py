@@ -85,6 +85,8 @@ def back_force_slope(a: float, b: float, p: Parameters) -> float:
 @compiled
 def kinematic_hardening_energy(D_i: float, p: Parameters) -> float:
     """One eigenvalue's share of psi_h."""
+    if D_i == 0.0:
+        return 0.0
     below, beyond = min(D_i, p.a_h), max(D_i - p.a_h, 0.0)
     c = 1.0 - 1.0 / p.n_h
     integral = -math.log1p(-below) if c == 0.0 else -math.expm1(c * math.log1p(-below)) / c

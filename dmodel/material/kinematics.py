@@ -10,6 +10,7 @@ from dmodel.material.tensors import (
     Array,
     Plane,
     Tensor,
+    ddot,
     entrywise,
     load,
     store,
@@ -92,6 +93,13 @@ def load_strain(row: Array, like: Tensor) -> Tensor:
     if len(like) == 4:
         return Plane(row[0], row[1], 0.0, row[2])
     return load(row, like)
+
+
+@compiled
+def next_strain(row: Array, last_E: Tensor, last: Strain) -> tuple[Tensor, Strain]:
+    """E and its logarithm, which the points of a linear simplex share."""
+    E = load_strain(row, last_E)
+    return E, last if ddot(E - last_E, E - last_E) == 0.0 else logarithmic_strain(E)
 
 
 @compiled

@@ -79,11 +79,11 @@ class Dissipation:
         lost[self._falling] += self._r_d * (xi + np.expm1(-self._s_d * xi) / self._s_d)
         return lost
 
-    def slope(self, points: PointStates, xi_slope: Array) -> Array:
-        """The derivative of `by_damage` by the strain, given that of xi."""
+    def slope(self, points: PointStates, state_slope: Array) -> Array:
+        """The derivative of `by_damage` by the strain, given that of the rows."""
         rate = self._Y0.copy()
         rate[self._falling] -= self._r_d * np.expm1(-self._s_d * points.xi[self._falling])
-        return rate[:, None] * xi_slope
+        return rate[:, None] * state_slope[:, -1]
 
     def by_viscosity(self, start: PointStates, end: PointStates, dt: float) -> Array:
         """Within one step."""

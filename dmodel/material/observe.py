@@ -5,7 +5,7 @@ from dmodel.material.eigen import principal
 from dmodel.material.jit import kernel
 from dmodel.material.parameters import KernelOptions, load_parameters
 from dmodel.material.spectral import at_each_value
-from dmodel.material.tensors import Array, Solid, Tensor, as_solid, load, store, trace
+from dmodel.material.tensors import Array, Solid, Tensor, as_solid, load, store, trace, zero
 
 _kinematic_energies = at_each_value(hardening.kinematic_hardening_energy)
 
@@ -21,13 +21,14 @@ def observe_points(
     out: Array,
 ) -> None:
     """Rows of S (six components), psi_e + psi_h + psi_d, the largest eigenvalue of D, eta_zz."""
+    E, strain = zero(like), kinematics.logarithmic_strain(zero(like))
     for i in range(len(strains)):
         p, D, xi = (
             load_parameters(parameters[region[i]]),
             load(states[i], like),
             states[i, len(like)],
         )
-        strain = kinematics.logarithmic_strain(kinematics.load_strain(strains[i], like))
+        E, strain = kinematics.next_strain(strains[i], E, strain)
         elastic = elasticity.elastic_state(strain.eta, D, p, options)
         S = kinematics.through_logarithm(elasticity.alpha(elastic, p), strain)
         D_values, _ = principal(D)

@@ -17,7 +17,7 @@ from dmodel.material.observe import decompose, observe_points
 from dmodel.material.parameters import Options, Parameters
 from dmodel.material.tensors import Array, Plane, Solid
 from dmodel.material.tuple_code import compile_tuple
-from dmodel.material.update import update_points
+from dmodel.material.update import predict_states, update_points
 from dmodel.material.workspace import new_workspace
 from dmodel.system.kernels import load_kernels
 
@@ -81,6 +81,7 @@ class MaterialPoints:
         region = np.zeros(0, np.int32)
         strain, state = np.zeros((0, self.strain_size)), np.zeros((0, self.state_size))
         self.update(region, strain, state, 1.0, state=state, response=strain)
+        self.predict(state, strain, strain, np.zeros((0, 0, 0)), state=state)
         self.observe(region, strain, state)
         principal_damage(np.zeros((0, 6)))
 
@@ -94,29 +95,36 @@ class MaterialPoints:
         state: Array,
         response: Array,
         tangent: Array | None = None,
-        xi_slope: Array | None = None,
+        state_slope: Array | None = None,
         earlier: Array | None = None,
         dt_ratio: float = 0.0,
     ) -> None:
         """Fill the keyword arrays. `state` comes in as the first guess; `committed` will do.
 
-        `xi_slope` is d xi / d strain, and comes with the tangent. With `earlier`, the state a
-        step before `committed`, the flow rule is of second order; without, it is backward Euler.
+        `state_slope` is d state / d strain, and comes with the tangent; at an elastic point only
+        its row of xi is set. With `earlier`, the state a step before `committed`, the flow rule is
+        of second order; without, it is backward Euler.
         `dt_ratio` is `dt` over that of the step before.
         """
         if tangent is None:
             tangent = np.empty((0, 0, 0))
-        if xi_slope is None:
-            xi_slope = np.empty(tangent.shape[:2])
+        if state_slope is None:
+            state_slope = np.empty((len(tangent), self.state_size, self.strain_size))
         if earlier is None:
             earlier = np.empty((0, 0))
         failed = update_points(
             self._like, self._options, self.parameters, region, self._fill, self._table,
             self.penalties, self._work, strain, _frozen(committed), _frozen(earlier),
-            float(dt), float(dt_ratio), state, response, tangent, xi_slope,
+            float(dt), float(dt_ratio), state, response, tangent, state_slope,
         )  # fmt: skip
         if failed >= 0:
             raise PointFailure(failed)
+
+    def predict(
+        self, committed: Array, old_strain: Array, strain: Array, slope: Array, *, state: Array
+    ) -> None:
+        """Turn `state`, the solution at `old_strain`, into a first guess for `strain`."""
+        predict_states(_frozen(committed), old_strain, strain, slope, state)
 
     def observe(self, region: Array, strain: Array, state: Array) -> Observed:
         out = np.empty((len(strain), 9))

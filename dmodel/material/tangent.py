@@ -47,7 +47,7 @@ def _damage_changes(x: Iterate, strain: Strain, step: Step, work: Workspace, fir
 
 @compiled
 def add_damage_tangent(
-    x: Iterate, strain: Strain, step: Step, work: Workspace, tangent: Array, xi_slope: Array
+    x: Iterate, strain: Strain, step: Step, work: Workspace, tangent: Array, state_slope: Array
 ) -> None:
     """Add to the tangent at fixed D what the growth of D contributes."""
     n, s, size = len(x.D), kinematics.working_components(x.D), len(tangent)
@@ -58,7 +58,9 @@ def add_damage_tangent(
             d_alpha, _ = elasticity.by_damage(x.elastic, load(work.columns[:, j], x.D), step.p)
             kinematics.store_stress(through_logarithm(d_alpha, strain), work.stress[:, j])
         for j in range(min(LANES, size - first)):
-            dD, xi_slope[first + j] = load(work.columns[:, j], x.D), work.columns[n, j]
+            dD = load(work.columns[:, j], x.D)
+            for i in range(n + 1):
+                state_slope[i, first + j] = work.columns[i, j]
             for i in range(s):
                 tangent[i, first + j] += work.stress[i, j]
             for i in range(size - s):

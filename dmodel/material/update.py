@@ -14,6 +14,7 @@ from dmodel.material.tensors import Array, Tensor, ddot, load, store, zero
 
 # A point that has just damaged lies on the surface, to the local tolerance. Keep it elastic.
 ON_SURFACE = 1e-9
+MOST_CHANGE = 0.9  # the share of its increment of xi that a prediction may take from a point
 
 
 @kernel
@@ -34,7 +35,7 @@ def update_points(
     states: Array,
     responses: Array,
     tangents: Array,
-    xi_slopes: Array,
+    state_slopes: Array,
 ) -> int:
     """Returns the first point that failed, or -1.
 
@@ -44,9 +45,7 @@ def update_points(
     E, strain = zero(like), kinematics.logarithmic_strain(zero(like))
     for i in range(len(strains)):
         p, state = load_parameters(parameters[region[i]]), states[i]
-        E_before, E = E, kinematics.load_strain(strains[i], like)
-        if ddot(E - E_before, E - E_before) != 0.0:  # the points of a linear simplex share it
-            strain = kinematics.logarithmic_strain(E)
+        E, strain = kinematics.next_strain(strains[i], E, strain)
         coupling = Coupling(tuple_function, tuple_table, H[region[i]], strains[i, s:])
         D_n, xi_n, history = (
             load(committed[i], like),
@@ -79,7 +78,26 @@ def update_points(
             responses[i, s + k] = tuple_table[k, VALUE, 0]
         if len(tangents):
             elastic_tangent(elastic, strain, step, work, tangents[i])
-            xi_slopes[i] = 0.0
+            state_slopes[i, n] = 0.0
             if dgamma > 0.0:
-                add_damage_tangent(x, strain, step, work, tangents[i], xi_slopes[i])
+                add_damage_tangent(x, strain, step, work, tangents[i], state_slopes[i])
     return -1
+
+
+@kernel
+def predict_states(
+    committed: Array, old_strains: Array, strains: Array, state_slopes: Array, states: Array
+) -> None:
+    """Move damaging points along their slopes. That saves the local solver an iteration."""
+    n = states.shape[1] - 1
+    for i in range(len(states)):
+        if states[i, n] > committed[i, n]:
+            share = 1.0
+            for k in range(n, -1, -1):  # xi first: its increment must stay positive
+                change = 0.0
+                for j in range(strains.shape[1]):
+                    change += state_slopes[i, k, j] * (strains[i, j] - old_strains[i, j])
+                if k == n and change < 0.0:
+                    share = min(1.0, MOST_CHANGE * (committed[i, n] - states[i, n]) / change)
+                room = math.inf if k == n else 0.5 * (1.0 - states[i, k])  # D stays below 1
+                states[i, k] += min(share * change, room)
