@@ -56,7 +56,7 @@ def timed_run(case: str, overrides: dict[str, Any]) -> tuple[dict[str, Any], flo
     kept, close = [], Newton.close
 
     def keep_jacobian(newton: Newton) -> None:
-        kept.append((newton.jacobian.copy(), newton.body))  # its communicator lives with the body
+        kept.append((newton.jacobian.matrix.copy(), newton.body))  # the body keeps its ranks
         close(newton)
 
     with patch.object(Newton, "close", keep_jacobian):

@@ -10,15 +10,12 @@ from dmodel.fem import forms
 from dmodel.fem.domain import Array, Domain
 from dmodel.fem.integrals import Integral
 from dmodel.fem.loads import Loads
-from dmodel.fem.staleness import Staleness
+from dmodel.fem.staleness import CellStates, Staleness
 from dmodel.fem.state import Energies, State
 from dmodel.material.memory import Dissipation, PointStates
 from dmodel.material.points import MaterialPoints, PointFailure
 from dmodel.system.clock import Clock
 from dmodel.system.errors import StepFailure
-
-type Rows = Array | slice
-ALL = slice(None)
 
 
 class Increment(NamedTuple):
@@ -98,23 +95,21 @@ class Body:
         return function
 
     def _update_points(
-        self, increment: Increment, strain: Array, start: PointStates, chosen: Rows, **out: Array
+        self, increment: Increment, strain: Array, start: PointStates, **more: Array
     ) -> PointStates:
-        """Of the `chosen` points, which are also the rows of `out`."""
-        place = None
+        place, committed = None, increment.committed.rows
         with self.clock.phase("material"):
-            rows, last = start.rows[chosen].copy(), self._linearised
+            rows, last = start.rows.copy(), self._linearised
             if last is not None and start is last.points and increment is last.increment:
-                committed = increment.committed.rows
                 self.material.predict(committed, last.strain, strain, self._state_slope, state=rows)
-            earlier = None if increment.earlier is None else increment.earlier.rows[chosen]
+            earlier = None if increment.earlier is None else increment.earlier.rows
             try:
                 self.material.update(
-                    self.region[chosen], strain[chosen], increment.committed.rows[chosen],
-                    increment.dt, state=rows, earlier=earlier, dt_ratio=increment.dt_ratio, **out,
+                    self.region, strain, committed, increment.dt, state=rows,
+                    response=self._response, earlier=earlier, dt_ratio=increment.dt_ratio, **more,
                 )  # fmt: skip
             except PointFailure as failure:
-                place = self.domain.position(np.arange(len(strain))[chosen][failure.point])
+                place = self.domain.position(failure.point)
         with self.clock.phase("waiting"):
             places = [p for p in self.domain.comm.allgather(place) if p is not None]
         if places:
@@ -126,33 +121,27 @@ class Body:
             self.domain.assign(self._function, x.w)
             self._response[:], self._loaded = x.response, x
 
-    def _stale_cells(self, x: BodyIterate, whole: bool) -> Array:
+    def _stale_cells(self, x: BodyIterate, whole: bool, is_new_step: bool) -> Array:
         domain, xi = self.domain, x.points.xi
-        # A crack that may close changes its stiffness at any strain, however small.
-        is_changing = (xi > x.increment.committed.xi) | (self._may_close & x.points.is_damaged)
+        is_changing = xi > x.increment.committed.xi
+        if self._may_close.any():  # a crack's stiffness then jumps at any strain, however small
+            is_changing |= self._may_close & x.points.is_damaged
         u = self._function.x.array.reshape(-1, domain.block_size)[:, : domain.dimension]
         S = domain.by_cell(x.response)[:, 0, : self.material.stress_size]
-        return self._staleness.renew(
-            u, S, domain.cell_sums(xi), domain.cell_sums(is_changing) > 0, whole=whole
-        )
+        now = CellStates(u, S, domain.cell_sums(xi), domain.cell_sums(is_changing) > 0)
+        return self._staleness.renew(now, whole=whole, is_new_step=is_new_step)
 
     def _linearise(self, x: BodyIterate, *, whole: bool = False) -> None:
         self._load(x)
-        if self._linearised is x and not whole:
-            return
-        self._linearised, cells = None, self._stale_cells(x, whole or self._linearised is None)
-        self._is_renewed[cells] = True
-        is_all = len(cells) == len(self._is_renewed)
-        chosen = ALL if is_all else self.domain.points_of(cells)
-        tangent, slope = self._tangent[chosen], self._state_slope[chosen]
-        out = {
-            "response": np.empty(tangent.shape[:2]),
-            "tangent": tangent,
-            "state_slope": slope,
-        }
-        self._update_points(x.increment, x.strain, x.points, chosen, **out)
-        if not is_all:
-            self._tangent[chosen], self._state_slope[chosen] = tangent, slope
+        last, self._linearised = self._linearised, None  # a failure leaves tangents half written
+        if whole or last is not x:
+            is_new_step = last is None or last.increment is not x.increment
+            cells = self._stale_cells(x, whole or last is None, is_new_step)
+            self._is_renewed[cells] = True
+            self._update_points(
+                x.increment, x.strain, x.points, chosen=self.domain.points_of(cells),
+                tangent=self._tangent, state_slope=self._state_slope,
+            )  # fmt: skip
         self._linearised = x
 
     def renew_tangents(self, x: BodyIterate, *, whole: bool) -> Array:
@@ -174,9 +163,7 @@ class Body:
             w = np.where(self.loads.held, self.loads.displacements(guess.time), guess.w)
             self.domain.assign(self._function, w)
             strain = self.domain.at_points(self._strain)
-            points = self._update_points(
-                increment, strain, guess.points, ALL, response=self._response
-            )
+            points = self._update_points(increment, strain, guess.points)
             self._loaded = x = BodyIterate(
                 increment, guess.time, w, points, strain, self._response.copy(),
                 self.domain.assemble(self._internal), self.loads.forces(guess.time),

@@ -39,7 +39,9 @@ def power_slope(a: float, b: float, c: float) -> float:
 @compiled
 def threshold(xi: float, p: Parameters) -> tuple[float, float]:
     """q = Y0 + r_d (1 - exp(-s_d xi)) + H_d xi, and dq / d xi."""
-    unsaturated = p.r_d * math.exp(-p.s_d * xi) if p.s_d * xi < 40.0 else 0.0  # below round-off
+    decay, unsaturated = p.s_d * xi, p.r_d
+    if decay != 0.0 and p.r_d != 0.0:
+        unsaturated = p.r_d * math.exp(-decay) if decay < 40.0 else 0.0  # below round-off
     return p.Y0 + p.r_d - unsaturated + p.H_d * xi, p.s_d * unsaturated + p.H_d
 
 

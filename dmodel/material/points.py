@@ -98,13 +98,14 @@ class MaterialPoints:
         state_slope: Array | None = None,
         earlier: Array | None = None,
         dt_ratio: float = 0.0,
+        chosen: Array | None = None,
     ) -> None:
         """Fill the keyword arrays. `state` comes in as the first guess; `committed` will do.
 
         `state_slope` is d state / d strain, and comes with the tangent; at an elastic point only
         its row of xi is set. With `earlier`, the state a step before `committed`, the flow rule is
         of second order; without, it is backward Euler.
-        `dt_ratio` is `dt` over that of the step before.
+        `dt_ratio` is `dt` over that of the step before. Given `chosen`, other rows stay as they are.
         """
         if tangent is None:
             tangent = np.empty((0, 0, 0))
@@ -112,9 +113,11 @@ class MaterialPoints:
             state_slope = np.empty((len(tangent), self.state_size, self.strain_size))
         if earlier is None:
             earlier = np.empty((0, 0))
+        if chosen is None:
+            chosen = np.arange(len(strain))
         failed = update_points(
             self._like, self._options, self.parameters, region, self._fill, self._table,
-            self.penalties, self._work, strain, _frozen(committed), _frozen(earlier),
+            self.penalties, self._work, chosen, strain, _frozen(committed), _frozen(earlier),
             float(dt), float(dt_ratio), state, response, tangent, state_slope,
         )  # fmt: skip
         if failed >= 0:

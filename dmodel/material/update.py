@@ -27,6 +27,7 @@ def update_points(
     tuple_table: Array,
     H: Array,
     workspace: Array,
+    chosen: Array,
     strains: Array,
     committed: Array,
     earlier: Array,
@@ -43,7 +44,7 @@ def update_points(
     """
     n, s, work = len(like), kinematics.working_components(like), workspace[0]
     E, strain = zero(like), kinematics.logarithmic_strain(zero(like))
-    for i in range(len(strains)):
+    for i in chosen:
         p, state = load_parameters(parameters[region[i]]), states[i]
         E, strain = kinematics.next_strain(strains[i], E, strain)
         coupling = Coupling(tuple_function, tuple_table, H[region[i]], strains[i, s:])

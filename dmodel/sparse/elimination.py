@@ -209,6 +209,34 @@ def _dot(a: Array, b: Array) -> Any:
     return total
 
 
+@inlined
+def _add_rows(y: Array, x: Array, rows: Array) -> None:
+    """y += rows^T x. Four rows at once, since they are too short to fill a loop of their own."""
+    m, whole = len(y), len(x) // 4 * 4
+    for k in range(0, whole, 4):
+        a, b, c, d = rows[k * m :], rows[(k + 1) * m :], rows[(k + 2) * m :], rows[(k + 3) * m :]
+        x_a, x_b, x_c, x_d = x[k], x[k + 1], x[k + 2], x[k + 3]
+        for j in range(m):
+            y[j] += x_a * a[j] + x_b * b[j] + x_c * c[j] + x_d * d[j]
+    for k in range(whole, len(x)):
+        _add(y, x[k], rows[k * m :])
+
+
+@inlined
+def _subtract_dots(y: Array, rows: Array, x: Array) -> None:
+    """y -= rows x, likewise."""
+    m, whole = len(x), len(y) // 4 * 4
+    for k in range(0, whole, 4):
+        a, b, c, d = rows[k * m :], rows[(k + 1) * m :], rows[(k + 2) * m :], rows[(k + 3) * m :]
+        y_a, y_b, y_c, y_d = y[k], y[k + 1], y[k + 2], y[k + 3]
+        for j in range(m):
+            y_a, y_b = y_a - a[j] * x[j], y_b - b[j] * x[j]
+            y_c, y_d = y_c - c[j] * x[j], y_d - d[j] * x[j]
+        y[k], y[k + 1], y[k + 2], y[k + 3] = y_a, y_b, y_c, y_d
+    for k in range(whole, len(y)):
+        y[k] -= _dot(x, rows[k * m :])
+
+
 @cached_loop
 def sweep_up(fronts: Array, tree: Tree, store: Store, x: Array) -> None:
     """x becomes S R^-T x."""
@@ -221,8 +249,8 @@ def sweep_up(fronts: Array, tree: Tree, store: Store, x: Array) -> None:
             _add(own[k + 1 :], -own[k], rows[at + 1 :])
             at += p - k
         _clear(work[:m])
+        _add_rows(work[:m], own, rows[at:])
         for k in range(p):
-            _add(work[:m], own[k], rows[at + k * m :])
             own[k] *= store.signs[first + k]
         for i, node in enumerate(border):
             for r in range(b):
@@ -240,8 +268,7 @@ def sweep_down(fronts: Array, tree: Tree, store: Store, x: Array) -> None:
             for r in range(b):
                 work[i * b + r] = x[node * b + r]
         at = p * (p + 1) // 2
-        for k in range(p):
-            own[k] -= _dot(work[:m], rows[at + k * m :])
+        _subtract_dots(own, rows[at:], work[:m])
         for k in range(p - 1, -1, -1):
             at -= p - k
             own[k] = (own[k] - _dot(own[k + 1 :], rows[at + 1 :])) / rows[at]
