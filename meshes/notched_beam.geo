@@ -1,6 +1,7 @@
 // A beam in three-point bending, with a notch from below. The load is at x = 0. Lengths are in mm.
 DefineConstant[
   h = 1.25,              // cell size in the crack zone
+  triangles = 0,         // 1 for triangles in place of quadrilaterals
   depth = 50,
   span = 2.5 * depth,
   length = 3.5 * depth,
@@ -57,9 +58,11 @@ Field[1].F = StrCat(Sprintf("Min(%g, %g + 0.3 * Max(0, ", Max(h, depth / 6), h),
   Sprintf(" - %g))", zone));
 Background Field = 1;
 Mesh.MeshSizeExtendFromBoundary = 0;
-Mesh.Algorithm = 8;               // right-angled triangles,
-Mesh.RecombinationAlgorithm = 3;  // all of which are joined into quadrilaterals
-Recombine Surface{1};
+If (!triangles)
+  Mesh.Algorithm = 8;               // right-angled triangles,
+  Mesh.RecombinationAlgorithm = 3;  // all of which are joined into quadrilaterals
+  Recombine Surface{1};
+EndIf
 
 Physical Point("pin") = {2};
 Physical Point("roller") = {n - 5};

@@ -1,6 +1,7 @@
 // A square with a slit from its left edge to its centre. Lengths are in mm.
 DefineConstant[
   h = 0.0125,  // cell size in the lower right quarter, where the crack runs
+  triangles = 0,  // 1 for triangles in place of quadrilaterals
   side = 1,
   gap = 0.002  // width of the slit at its mouth
 ];
@@ -37,9 +38,11 @@ Field[1].VOut = Max(h, side / 14);
 Field[1].Thickness = 0.2 * side;
 Background Field = 1;
 Mesh.MeshSizeExtendFromBoundary = 0;
-Mesh.Algorithm = 8;               // right-angled triangles,
-Mesh.RecombinationAlgorithm = 3;  // all of which are joined into quadrilaterals
-Recombine Surface{1};
+If (!triangles)
+  Mesh.Algorithm = 8;               // right-angled triangles,
+  Mesh.RecombinationAlgorithm = 3;  // all of which are joined into quadrilaterals
+  Recombine Surface{1};
+EndIf
 
 Physical Curve("bottom") = {1};
 Physical Curve("top") = {3};

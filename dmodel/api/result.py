@@ -25,6 +25,7 @@ class Result(StoredResult):
         steps: the steps whose fields are stored.
         case: the `Case` that was run, with the mesh of this folder.
         points, cells: the undeformed mesh, in the order of the arrays that `field` gives.
+            With [refinement] it is the last one; `points_and_cells` has that of any step.
         folder: its path.
 
     Example:

@@ -106,6 +106,12 @@ class Solver(Section):
     wall_seconds: Positive | None = None
 
 
+class Refinement(Section):
+    size: Positive | None = None
+    stiffness_error: Annotated[Number, Field(gt=0, le=1)] | None = None
+    max_cells: Count = 250_000
+
+
 class Case(Section):
     """Everything that defines a run, validated and immutable.
 
@@ -126,6 +132,7 @@ class Case(Section):
     mesh: MeshSource
     material: Material
     regularization: Regularization
+    refinement: Refinement | None = None
     region: tuple[Region, ...] = ()
     boundary: tuple[Boundary, ...]
     loading: Loading
@@ -164,6 +171,12 @@ class Case(Section):
                         getattr(self, key).require_consistent(changes)
                 except ValueError as error:
                     raise ValueError(f"region.{i}.{key}: {error}") from None
+        return self
+
+    @model_validator(mode="after")
+    def _refinement_has_a_size(self) -> Self:
+        if self.refinement and not self.refinement.size and self.regularization.model == "local":
+            raise ValueError("refinement: the local model has no length of its own; give size")
         return self
 
     @model_validator(mode="after")

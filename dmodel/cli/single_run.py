@@ -25,7 +25,7 @@ def check(options: argparse.Namespace) -> None:
     from dmodel.fracture.account import describe_laws
     from dmodel.job.execution import check_options
     from dmodel.job.plan import make_plan
-    from dmodel.job.warnings import CELLS_PER_LENGTH, internal_length
+    from dmodel.job.resolution import crack_cell_size, internal_length, needed_size, resolution_of
     from dmodel.mesh.geometry import finer_cell_size
     from dmodel.progress.lines import say
     from dmodel.system.parallel import on_root, world
@@ -45,11 +45,14 @@ def check(options: argparse.Namespace) -> None:
         f"{len(plan.mesh.points)} nodes, model {plan.case.regularization.model}, "
         + (f"internal length {length:.3g}" if band is None else f"band {band:g}")
     )
-    for line in describe_laws(plan.laws, finer_cell_size(plan.mesh)):
+    for line in describe_laws(plan.laws, crack_cell_size(case, plan.laws, plan.mesh)):
         say(line)
-    if length > 0 and band is None:
+    if case.refinement is not None:
+        size = resolution_of(case, plan.laws, plan.mesh.dimension).size
+        say(f"cells will be refined to size {size:.3g} where it cracks")
+    elif length > 0 and band is None:
         say(
-            f"cells where it cracks should be of size {length / CELLS_PER_LENGTH:.3g} or less; "
+            f"cells where it cracks should be of size {needed_size(case, plan.laws):.3g} or less; "
             f"the finest tenth are up to {finer_cell_size(plan.mesh):.3g}"
         )
     if options.plot is not None:

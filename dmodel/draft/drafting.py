@@ -45,6 +45,7 @@ def write_draft(mesh_file: Path, folder: Path) -> tuple[Path, Outline]:
         "[regularization]": "The width of a crack: small beside the part. If the material "
         "needs another, dmodel check says which. Cells where it cracks "
         f"should be of size {needed:g} or less; the finer ones are of {finer_cell_size(mesh):.2g}.",
+        "[refinement]": "Makes the cells that small ahead of a crack. Without it the mesh stays.",
         "[[region]]": "The deck's other materials. Each may have fracture values of its own.",
         "[output]": "The force and the displacement that make the curve.",
     }

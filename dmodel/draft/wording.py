@@ -32,6 +32,7 @@ def case_text(outline: Outline, source: Table, band: float, remarks: Mapping[str
         ("[mesh]", source | plane),
         ("[material]", outline.elastic | {"tensile_strength": OPEN, "fracture_energy": OPEN}),
         ("[regularization]", {"band": band}),
+        *[("[refinement]", dict[str, Any]())] * (mesh.order == 1),
         *(("[[region]]", table) for table in outline.regions),
         *(("[[boundary]]", table) for table in outline.boundaries),
         ("[loading]", outline.loading),

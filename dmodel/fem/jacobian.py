@@ -9,6 +9,10 @@ from dmodel.fem.domain import Array
 from dmodel.mesh.topology import ranges
 
 
+def entries_of(row_starts: Array, rows: Array) -> Array:
+    return ranges(row_starts[rows], row_starts[rows + 1] - row_starts[rows])
+
+
 class Jacobian:
     """A prescribed unknown has the row and the column of the identity. Every method is collective.
 
@@ -67,7 +71,7 @@ class Jacobian:
 
             rows = self.assembled_rows = np.flatnonzero(is_new[: domain.owned_nodes])
             lengths, is_all = np.diff(self.row_starts)[rows], len(rows) == domain.owned_nodes
-            entries = slice(len(self.columns)) if is_all else ranges(self.row_starts[rows], lengths)
+            entries = slice(len(self.columns)) if is_all else entries_of(self.row_starts, rows)
             self.blocks[entries] = values = self._scaled(rows, entries)
             starts = np.append(0, lengths.cumsum()).astype(PETSc.IntType)
             rowmap = (self._first_row + rows).astype(PETSc.IntType)

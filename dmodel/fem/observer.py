@@ -9,7 +9,7 @@ from dolfinx import fem
 from dmodel.fem import forms
 from dmodel.fem.domain import Array, Domain
 from dmodel.fem.state import State
-from dmodel.material.points import MaterialPoints, as_matrices
+from dmodel.material.points import MaterialPoints, Observed, as_matrices
 
 
 class Observer:
@@ -28,16 +28,27 @@ class Observer:
         return w[:, :n].copy(), dbar
 
     @cached_property
-    def _expressions(self) -> list[Any]:
-        wanted = forms.deformation_gradient, forms.point_strain
-        return [self.domain.expression(form(self._function)) for form in wanted]
+    def _F(self) -> Any:
+        return self.domain.expression(forms.deformation_gradient(self._function))
+
+    @cached_property
+    def _strain(self) -> Any:
+        return self.domain.expression(forms.point_strain(self._function))
+
+    def where_most_damaged(self, state: State) -> Observed:
+        """At one Gauss point of each cell."""
+        domain = self.domain
+        domain.assign(self._function, state.w)
+        strain, count = domain.at_points(self._strain), len(domain.points)
+        rows = np.arange(0, len(strain), count) + domain.by_cell(state.xi).argmax(axis=1)
+        return self._material.observe(self._region[rows], strain[rows], state.points.rows[rows])
 
     def cauchy_stress(self, state: State) -> tuple[Array, Array]:
         """F S F^T / J as a matrix for each Gauss point, and J."""
         domain, n = self.domain, self.domain.dimension
         domain.assign(self._function, state.w)
         F: Array = np.tile(np.eye(3), (len(domain.dV), 1, 1))
-        F[:, :n, :n], strain = map(domain.at_points, self._expressions)
+        F[:, :n, :n], strain = map(domain.at_points, (self._F, self._strain))
         observed = self._material.observe(self._region, strain, state.points.rows)
         if n == 2:
             F[:, 2, 2] = np.exp(observed.eta_zz)

@@ -4,6 +4,7 @@ import signal
 from pathlib import Path
 
 from dmodel.case import Case, source_of
+from dmodel.job.adaptation import CellLimit
 from dmodel.job.signals import TIME_IS_UP
 from dmodel.job.vigilance import Crawl, is_force_controlled
 from dmodel.storage.curve import Row
@@ -42,6 +43,12 @@ def explain_failure(case: Case, failure: StepFailure, rows: list[Row]) -> str:
         when = (
             f"after step {row['step']:.0f} (time {row['time']:g}, "
             f"displacement {row['displacement']:g}, force {row['force']:g})"
+        )
+    if isinstance(failure, CellLimit):
+        return (
+            f"{source_of(case)}: the run stopped {when}: {failure}.\n"
+            "Raise it if there is memory for more, and go on with --resume; or start again with a "
+            "larger refinement.size or refinement.stiffness_error."
         )
     where = ""
     if failure.place is not None:

@@ -14,7 +14,7 @@ from dmodel.system.errors import InputError
 # The keys that may change on a resume, and those that `_fixed_inputs` compares in its own way.
 _HAS_A_RULE = re.compile(
     r"name|format_version|loading\.(duration|steps|stop_below|control)"
-    r"|(solver|output|region|probe)\..*|mesh\.(file|thickness|plane|parameters\..*)"
+    r"|refinement\.max_cells|(solver|output|region|probe)\..*|mesh\.(file|thickness|plane|parameters\..*)"
     r"|regularization\.(model|fields|gradient|penalty)(\..*)?|boundary\.\d+\.on(\..*)?"
     r"|material\.(mu|K|E|nu|theta|e_d|Y0|c_d|H_d|r_d|s_d|K_h|n_h|a_h|eta_v|closure)"
 )
@@ -65,6 +65,7 @@ def _fixed_inputs(plan: Plan) -> dict[str, Any]:
         "regularization.gradient": list(regularization.per_field("gradient")),
         "regularization.penalty": list(regularization.per_field("penalty")),
         "region": [region | {"on": None} for region in data.get("region", [])],
+        "the [refinement] table": bool(case.refinement) or None,
         "probe": data.get("probe"),
         "the list of supports and loads": sorted(histories(case)),
         "loading.control": case.loading.control,

@@ -100,5 +100,5 @@ def followed(cracks: Cracks, plan: Plan, domain: Domain, trail: Trail, dropped: 
         return cracks
     both = (domain.whole(s.reactions, domain.portion.nodes) for s in (trail.before, trail.last))
     reactions = max(both, key=lambda forces: np.abs(forces).sum())
-    boundary = boundary_at(plan.case, mesh, start, reactions)
+    boundary = boundary_at(plan, start, reactions)
     return cracks._replace(start=centres[start].tolist(), boundary=boundary)

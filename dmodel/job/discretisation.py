@@ -11,6 +11,7 @@ from dmodel.fem.body import Body
 from dmodel.fem.domain import Domain
 from dmodel.fem.loads import Loads
 from dmodel.fem.observer import Observer
+from dmodel.fem.survey import Surveyor
 from dmodel.fem.transfer import state_on
 from dmodel.job.frames import Frames
 from dmodel.job.gauges import Gauges
@@ -53,10 +54,12 @@ class Discretisation:
         notify: Callable[[str], None] = lambda _: None,
     ) -> None:
         case, body = plan.case, build_body(plan, comm, clock)
-        self._plan, self.domain, self.loads = plan, body.domain, body.loads
+        self.plan, self.domain, self.loads = plan, body.domain, body.loads
         observer = Observer(body.domain, body.material, body.region)
         self.frames = Frames(observer, len(case.regularization.formulas()), notify)
         self.gauges = Gauges(plan, body.domain, self.frames)
+        by_cell = body.material.parameters[plan.cell_region]
+        self.surveyor = Surveyor(observer, by_cell, plan.initial_damage)
         accuracy = accuracy_for(case.solver.tolerance, case.loading.steps is not None)
         self._newton = Newton(body, accuracy, case.solver.linear, counts, poll, notify)
         self.stepper = Stepper(
@@ -65,7 +68,7 @@ class Discretisation:
 
     def start(self) -> Trail:
         """The unloaded body."""
-        damage = self._plan.initial_damage[self.domain.cell_ids]
+        damage = self.plan.initial_damage[self.domain.cell_ids]
         return self.stepper.start(np.repeat(damage, len(self.domain.points)))
 
     def adopt(self, trail: Trail) -> Trail:
@@ -76,6 +79,11 @@ class Discretisation:
         return self
 
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        self.close(error)
+
+    def close(self, error: BaseException | None = None) -> None:
+        """End the solver. Gauges and frames go on working."""
         # Closing is collective, so it must not be tried after an error on this rank alone.
-        if is_safe(self.domain.comm, error):
+        if hasattr(self, "_newton") and is_safe(self.domain.comm, error):
             self._newton.close()
+            del self._newton, self.stepper

@@ -1,6 +1,7 @@
 """One run, from a case to a finished folder."""
 
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from mpi4py import MPI
 
 from dmodel.case import Case, source_of
 from dmodel.case.schema import tables_read
+from dmodel.job.adaptation import Adaptation
 from dmodel.job.advice import explain_write_error
 from dmodel.job.callback import OnStep
 from dmodel.job.compatibility import require_compatible
@@ -92,12 +94,19 @@ def simulate(
             for warning in plan.warnings:
                 recorder.note(f"warning: {warning}")
             with clock.phase("setup"):
-                discrete = Discretisation(plan, comm, clock, recorder.counts, poll, recorder.note)
-            with discrete:
-                recorder.facts["dofs"] = len(plan.mesh.points) * discrete.domain.block_size
-                trail = _begin(path, manifest, discrete, recorder)
-                trail, ending = march(case, discrete, trail, recorder, poll, on_step)
+                with together(comm):
+                    grown = manifest and checkpoint.read_grown_mesh(path, manifest)
+                build = partial(
+                    Discretisation, comm=comm, clock=clock, counts=recorder.counts,
+                    poll=poll, notify=recorder.note,
+                )  # fmt: skip
+                adaptation = Adaptation(plan, build, clock, grown or None)
+            with adaptation:
+                recorder.count_cells(adaptation.discrete)
+                trail = _begin(path, manifest, adaptation.discrete, recorder)
+                trail, ending = march(case, adaptation, trail, recorder, poll, on_step)
                 if trail is not None:
+                    discrete = adaptation.discrete
                     recorder.write_checkpoint(trail, discrete)
                     recorder.write_frame(trail.last, discrete.frames)
                     recorder.look_back(trail, discrete)

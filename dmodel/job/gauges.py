@@ -51,6 +51,7 @@ class Gauges:
         self._plan, self._domain, self._frames = plan, domain, frames
         axis, source = AXES.index(plan.case.output.curve.direction), curve_source(plan)
         self._curve = np.isin(domain.portion.nodes, plan.curve_nodes), axis
+        self._gauged = np.isin(domain.portion.nodes, plan.gauge_nodes), axis
         self._reacting = np.isin(domain.portion.nodes, source.reacting), axis
         self.reads_a_load = any(load.history.values.any() for load in source.loads)
         self._loads = Loads(domain, [], source.loads, plan.case.loading.duration)
@@ -61,7 +62,7 @@ class Gauges:
         return self._domain.total(state.reactions[self._reacting].sum() + loads.sum())
 
     def reading(self, state: State) -> Reading:
-        displacement = self._domain.total(state.u[self._curve]) / len(self._plan.curve_nodes)
+        displacement = self._domain.total(state.u[self._gauged]) / len(self._plan.gauge_nodes)
         return Reading(displacement, self.force(state))
 
     def row(self, step: int, state: State) -> Row:

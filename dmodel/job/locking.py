@@ -20,10 +20,13 @@ def locking(case: Case, mesh: Mesh, layout: Layout) -> Iterator[str]:
     used = {k: layout.materials[k] for k in np.unique(layout.cell_region)}
     ratios = {k: (3 * m.K - 2 * m.mu) / (6 * m.K + 2 * m.mu) for k, m in used.items()}
     worst = max(ratios, key=ratios.__getitem__)
-    limit = LOCKS_FROM.get(mesh.cell_type, min(LOCKS_FROM.values()))
+    cell_type = mesh.cell_type
+    if case.refinement is not None:
+        cell_type = "triangle" if mesh.dimension == 2 else "tetrahedron"
+    limit = LOCKS_FROM[cell_type]
     if round(ratios[worst], 9) >= limit:
         yield (
-            f"linear {mesh.cell_type} cells lock from nu = {limit}, and "
+            f"linear {cell_type} cells lock from nu = {limit}, and "
             f"{'a region' if worst else 'the material'} has {ratios[worst]:.5g}: the body will be "
             "too stiff and too strong; use second-order cells (in gmsh, Mesh.ElementOrder = 2)"
         )

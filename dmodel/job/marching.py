@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from dmodel.case import Case
 from dmodel.job import vigilance
+from dmodel.job.adaptation import Adaptation
 from dmodel.job.advice import explain_failure, explain_stop
 from dmodel.job.callback import AcceptedStep, OnStep, call_back
-from dmodel.job.discretisation import Discretisation
 from dmodel.job.recorder import Recorder
 from dmodel.solve.path import Trail
 from dmodel.system.errors import SolverError, StepFailure, StopRequested
@@ -38,7 +38,7 @@ class Ending(NamedTuple):
 
 def march(
     case: Case,
-    discrete: Discretisation,
+    adaptation: Adaptation,
     trail: Trail | None,
     recorder: Recorder,
     poll: Callable[[], None],
@@ -46,12 +46,13 @@ def march(
 ) -> tuple[Trail | None, Ending]:
     """From a trail, or from the start. Returns the trail as far as it came. Collective."""
     share, by_time = case.loading.stop_below, case.loading.control == "displacement"
-    awaits_limit = vigilance.is_force_controlled(case) or (by_time and discrete.gauges.reads_a_load)
+    reads_a_load = adaptation.discrete.gauges.reads_a_load
+    awaits_limit = vigilance.is_force_controlled(case) or (by_time and reads_a_load)
     try:
         if trail is None:
-            trail = discrete.start()
-            recorder.add_step(trail, discrete)
-        while not discrete.stepper.is_finished(trail):
+            trail = adaptation.start()
+            recorder.add_step(trail, adaptation.discrete)
+        while not (discrete := adaptation.discrete).stepper.is_finished(trail):
             if share and recorder.landmarks.first_below(share):
                 message = f"finished: the force is below {share:g} of its peak"
                 return trail, Ending("finished", message)
@@ -59,7 +60,12 @@ def march(
                 raise StepFailure(f"it has taken solver.max_steps = {case.solver.max_steps} steps")
             vigilance.require_progress(case, recorder.rows, trail, discrete.loads.kinks)
             poll()
-            trail = discrete.stepper.advance(trail)
+            advanced = discrete.stepper.advance(trail)
+            if (refined := adaptation.refined(trail, advanced)) is not None:
+                trail, transfer = refined
+                recorder.add_transfer(transfer, adaptation.discrete)
+                continue
+            trail = advanced
             recorder.add_step(trail, discrete)
             if awaits_limit and vigilance.is_jumping(*recorder.rows[-2:]):
                 recorder.note(vigilance.limit_load_warning(recorder.rows[-2]))
@@ -67,7 +73,7 @@ def march(
             if on_step is None:
                 continue
             fields = partial(discrete.frames.whole_fields, trail.last)
-            step = AcceptedStep(recorder.rows[-1], fields)
+            step = AcceptedStep(recorder.rows[-1], fields, discrete.plan.mesh)
             stop, error = call_back(on_step, step, discrete.domain.comm)
             if stop:
                 message = "interrupted by on_step; go on with resume=True"

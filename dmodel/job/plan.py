@@ -15,7 +15,7 @@ from dmodel.fracture.derivation import Law
 from dmodel.job.regions import lay_out
 from dmodel.job.warnings import warnings_for
 from dmodel.material.parameters import Parameters
-from dmodel.mesh import Mesh, free_motions, loaded_facets, read_mesh, region_cells, select
+from dmodel.mesh import Mesh, MeshSet, free_motions, loaded_facets, read_mesh, region_cells, select
 from dmodel.storage.fields import scalar_names
 from dmodel.system.errors import InputError
 from dmodel.system.wording import format_point
@@ -29,9 +29,16 @@ class Plan(NamedTuple):
     laws: list[Law]  # the first is that of [material]
     cell_region: Array  # each cell's index into them
     initial_damage: Array  # by cell
-    curve_nodes: Array
+    places: list[MeshSet]  # of each boundary
+    curve_set: MeshSet
+    gauge_nodes: Array  # its nodes in the input mesh, whose mean is the curve's displacement
     probes: list[Location]  # for each probe that of `at`, and then that of `minus` if it has one
     warnings: list[str]
+    origin: Array | None = None  # in a refining run: each cell's ancestor in its first mesh
+
+    @property
+    def curve_nodes(self) -> Array:
+        return self.curve_set.nodes
 
     @property
     def materials(self) -> list[Parameters]:
@@ -133,7 +140,7 @@ def _region_cells(case: Case, mesh: Mesh) -> Iterator[Array]:
         yield cells
 
 
-def _probes(case: Case, mesh: Mesh) -> Iterator[Location]:
+def probe_locations(case: Case, mesh: Mesh) -> Iterator[Location]:
     names = scalar_names(len(case.regularization.formulas()))
     for i, probe in enumerate(case.probe):
         with _at(case, f"probe.{i}.field"):
@@ -150,10 +157,10 @@ def _probes(case: Case, mesh: Mesh) -> Iterator[Location]:
                 yield location
 
 
-def _curve_nodes(case: Case, mesh: Mesh) -> Array:
+def _curve_set(case: Case, mesh: Mesh) -> MeshSet:
     with _at(case, "output.curve"):
         _require_axis(AXES.index(case.output.curve.direction), mesh)
-        return select(mesh, case.output.curve.on).nodes
+        return select(mesh, case.output.curve.on)
 
 
 def make_plan(case: Case) -> Plan:
@@ -164,14 +171,20 @@ def make_plan(case: Case) -> Plan:
         raise InputError(f"{source_of(case)}: mesh.thickness is for 2D meshes only; remove it")
     if mesh.dimension == 3 and case.mesh.plane is not None:
         raise InputError(f"{source_of(case)}: mesh.plane is for 2D meshes only; remove it")
+    if mesh.order > 1 and case.refinement is not None:
+        raise InputError(
+            f"{source_of(case)}: refinement: the cells are of second order, and DOLFINx would "
+            "refine them as if their sides were straight; mesh in first order, or remove the table"
+        )
     supports, dead_loads = _supports(case, mesh), _dead_loads(case, mesh)
-    curve_nodes = _curve_nodes(case, mesh)
+    curve, places = _curve_set(case, mesh), [select(mesh, b.on) for b in case.boundary]
     layout = lay_out(case, list(_region_cells(case, mesh)), len(mesh.cells), mesh.dimension)
     notices = [notice.removeprefix("Warning: ") for notice in mesh.notices]
     if case.mesh.plane is not None:  # the user has answered the notice that names this key
         notices = [notice for notice in notices if "mesh.plane" not in notice]
-    warnings = [*notices, *warnings_for(case, mesh, supports, dead_loads, curve_nodes, layout)]
+    warnings = [*notices, *warnings_for(case, mesh, supports, dead_loads, curve.nodes, layout)]
     return Plan(
         case, mesh, supports, dead_loads, layout.laws, layout.cell_region,
-        layout.initial_damage, curve_nodes, list(_probes(case, mesh)), warnings,
+        layout.initial_damage, places, curve, curve.nodes, list(probe_locations(case, mesh)),
+        warnings,
     )  # fmt: skip

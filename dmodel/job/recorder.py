@@ -12,6 +12,7 @@ from mpi4py import MPI
 from dmodel.case import LoadHistory, as_toml, histories
 from dmodel.case.history import are_proportional
 from dmodel.fem.state import State
+from dmodel.job.adaptation import Transfer
 from dmodel.job.compatibility import past_of
 from dmodel.job.crack import Cracks, before_loading, followed
 from dmodel.job.discretisation import Discretisation
@@ -20,7 +21,7 @@ from dmodel.job.hindsight import closing_warnings, force_is_zero, viscosity_warn
 from dmodel.job.plan import Plan
 from dmodel.job.restart import snapshot
 from dmodel.job.summary import summarise
-from dmodel.job.vigilance import LARGE_IMBALANCE, imbalance_warning
+from dmodel.job.vigilance import JUMP_WARNING, LARGE_IMBALANCE, LARGE_JUMP, imbalance_warning
 from dmodel.mesh import save_mesh
 from dmodel.solve.path import Trail
 from dmodel.storage import checkpoint, curve, folder, series
@@ -61,6 +62,8 @@ class Recorder:
         self._balance = Balance()
         self.counts: Counter[str] = Counter()
         self.facts: dict[str, Any] = {"status": "running", "dofs": None, "ranks": comm.size}
+        if plan.case.refinement is not None:
+            self.facts["refinements"] = []
         self.has_begun = False
         self._unlogged: list[str] = []
         self._run_warnings: list[str] = []
@@ -98,7 +101,9 @@ class Recorder:
         """Warn of what the whole run shows. After the last checkpoint: a resume judges anew."""
         if self._cracks.start is None:  # the checkpoints of the first release do not hold it
             has_dropped = self.landmarks.past_the_peak() is not None
-            self._cracks = followed(self._cracks, self._plan, discrete.domain, trail, has_dropped)
+            self._cracks = followed(
+                self._cracks, discrete.plan, discrete.domain, trail, has_dropped
+            )
         self.facts["force_is_zero"] = force_is_zero(self._plan, self.rows)
         for warning in closing_warnings(self._plan, self._cracks, self.facts["force_is_zero"]):
             self.note(WARNING + warning)
@@ -149,6 +154,8 @@ class Recorder:
         for row in self.rows:
             self._follow(row)
         self._cracks = Cracks(**manifest.get("cracks", {}))
+        if "refinements" in manifest:
+            self.facts["refinements"] = manifest["refinements"]
         self.counts.update(manifest["counts"])
         self._earlier_seconds.update(manifest["seconds"])
         for warning in manifest["warnings"]:
@@ -179,15 +186,32 @@ class Recorder:
             self._follow(row)
             drop = self.landmarks.past_the_peak()
             if row["step"] == 0:
-                self._cracks = before_loading(self._plan, discrete.domain, trail.last)
+                self._cracks = before_loading(discrete.plan, discrete.domain, trail.last)
+                self.count_cells(discrete)
             elif drop is None or drop is row:
                 domain, has_dropped = discrete.domain, drop is row
-                self._cracks = followed(self._cracks, self._plan, domain, trail, has_dropped)
+                self._cracks = followed(self._cracks, discrete.plan, domain, trail, has_dropped)
             checkpoint_is_due = on_root(self._comm, lambda: self._write_row(row))
         if every and row["step"] % every == 0:
             self.write_frame(trail.last, discrete.frames)
         if checkpoint_is_due:
             self.write_checkpoint(trail, discrete)
+
+    def count_cells(self, discrete: Discretisation) -> None:
+        mesh = discrete.plan.mesh
+        self.facts |= {
+            "cells": len(mesh.cells),
+            "dofs": len(mesh.points) * discrete.domain.block_size,
+        }
+
+    def add_transfer(self, transfer: Transfer, discrete: Discretisation) -> None:
+        """The state of the last row has moved to a finer mesh."""
+        self.facts["refinements"].append({"step": len(self.rows) - 1, **transfer._asdict()})
+        self.count_cells(discrete)
+        if self._comm.rank == 0:
+            self._log(str(transfer))
+        if abs(transfer.force_jump) > LARGE_JUMP:
+            self.note(JUMP_WARNING)
 
     def write_frame(self, state: State, frames: Frames) -> None:
         """Store the fields of the curve's last row, unless that has been done."""
@@ -210,6 +234,10 @@ class Recorder:
             record = {"step": len(self.rows) - 1, "counts": self.counts, "seconds": self._seconds()}
             record |= past_of(self._plan) | {"warnings": self._run_warnings}
             record["cracks"] = self._cracks._asdict()
+            if (origin := discrete.plan.origin) is not None:
+                mesh, record["refinements"] = discrete.plan.mesh, self.facts["refinements"]
+                grown = mesh.points, mesh.cells, origin
+                record |= checkpoint.write_grown_mesh(self._folder, self._generation, grown)
             curve.make_durable(self._folder / folder.CURVE)
             checkpoint.commit(self._folder, self._generation, self._comm.size, contents | record)
 

@@ -6,10 +6,11 @@ get finer. A plane of symmetry, a roller under a whole side and a load on a whol
 
 import numpy as np
 
-from dmodel.case import Case, LoadHistory
+from dmodel.case import LoadHistory
 from dmodel.case.schema import Boundary
 from dmodel.fem.domain import Array
-from dmodel.mesh import Mesh, loaded_facets, select
+from dmodel.job.plan import Plan
+from dmodel.mesh import Mesh, MeshSet, loaded_facets
 from dmodel.mesh.geometry import facet_normals
 from dmodel.mesh.topology import exterior_facets, find_rows
 
@@ -35,8 +36,9 @@ def _ends_within_a_surface(mesh: Mesh, facets: Array) -> bool:
     return bool((np.einsum("fcx,fx->fc", at_nodes[others], _normals(mesh, others)) > SMOOTH).any())
 
 
-def _raises_stress(mesh: Mesh, boundary: Boundary, cell: int, reactions: Array) -> bool:
-    chosen = select(mesh, boundary.on)
+def _raises_stress(
+    mesh: Mesh, boundary: Boundary, chosen: MeshSet, cell: int, reactions: Array
+) -> bool:
     facets = loaded_facets(mesh, chosen)
     is_patch = _ends_within_a_surface(mesh, facets)
     near = mesh.cells[cell]
@@ -59,7 +61,8 @@ def _raises_stress(mesh: Mesh, boundary: Boundary, cell: int, reactions: Array) 
     return False
 
 
-def boundary_at(case: Case, mesh: Mesh, cell: int, reactions: Array) -> int | None:
+def boundary_at(plan: Plan, cell: int, reactions: Array) -> int | None:
     """The position of a boundary that raises the stress in this cell. `reactions` are by node."""
-    found = (i for i, b in enumerate(case.boundary) if _raises_stress(mesh, b, cell, reactions))
+    pairs = enumerate(zip(plan.case.boundary, plan.places, strict=True))
+    found = (i for i, pair in pairs if _raises_stress(plan.mesh, *pair, cell, reactions))
     return next(found, None)

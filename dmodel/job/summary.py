@@ -12,7 +12,7 @@ from mpi4py import MPI
 from petsc4py import PETSc
 
 from dmodel.job.plan import Plan
-from dmodel.storage.folder import RESULT_FORMAT
+from dmodel.storage.folder import FIXED_MESH_FORMAT, RESULT_FORMAT
 
 COUNTS = (
     "newton_iterations",
@@ -50,7 +50,7 @@ def summarise(
 ) -> dict[str, Any]:
     case = plan.case
     return {
-        "format_version": RESULT_FORMAT,
+        "format_version": RESULT_FORMAT if case.refinement else FIXED_MESH_FORMAT,
         "name": case.name,
         "model": case.regularization.model,
         "cells": len(plan.mesh.cells),

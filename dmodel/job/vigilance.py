@@ -15,6 +15,11 @@ CRAWL_STEPS = 300
 LEAST_CHANGE = 0.01
 LEAST_TIME = 1e-3
 LARGE_IMBALANCE = 0.05
+LARGE_JUMP = 0.05
+JUMP_WARNING = (
+    f"warning: the force jumps by more than {LARGE_JUMP:.0%} of its peak at a refinement, so the "
+    "mesh was too stiff until then; lower refinement.stiffness_error"
+)
 
 
 class Crawl(StepFailure):

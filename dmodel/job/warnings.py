@@ -1,6 +1,5 @@
 """What is allowed in a case but probably not meant."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,50 +7,41 @@ import numpy as np
 from dmodel.case import AXES, Case, LoadHistory, histories
 from dmodel.fem.domain import Array
 from dmodel.fem.loads import DeadLoad, Support
-from dmodel.fracture.cracks import GRADIENT
 from dmodel.job.locking import locking
 from dmodel.job.regions import Layout
-from dmodel.material.tuples import value_when_broken
+from dmodel.job.resolution import crack_cell_size, internal_length, needed_size
 from dmodel.mesh import Mesh
-from dmodel.mesh.geometry import finer_cell_size
-
-CELLS_PER_LENGTH = 4
-CELLS_PER_BAND = 8  # with fewer, the cells add more than a third to the fracture energy
 
 
-def internal_length(case: Case) -> float:
-    """sqrt(sum_i A_i d_i^2 / (Y0 + r_d)), with d of broken material: about a crack band's width."""
-    if case.regularization.band is not None:  # the same, with the derived symbols
-        return case.regularization.band * math.sqrt(GRADIENT)
-    fields = map(value_when_broken, case.regularization.formulas())
-    stiffness = sum(
-        A * d**2 for A, d in zip(case.regularization.per_field("gradient"), fields, strict=True)
-    )
-    symbols = case.material.symbols()
-    return math.sqrt(stiffness / (symbols["Y0"] + symbols["r_d"]))
+def _finer(case: Case, mesh: Mesh, needed: float) -> str:
+    if case.refinement is not None:
+        return f"lower refinement.size to {needed:.3g} or less"
+    by_hand = f"refine to {needed:.3g} or less where it will crack"
+    return by_hand if mesh.order > 1 else f"add a [refinement] table, or {by_hand}"
 
 
-def _band_resolution(mesh: Mesh, layout: Layout) -> Iterator[str]:
-    size = finer_cell_size(mesh)
-    sheet = min((law.sheet for law in layout.laws if law.sheet), key=lambda sheet: sheet.band)
-    if size * CELLS_PER_BAND > 1.1 * sheet.band:  # a mesher misses its size by a few percent
-        yield (
-            f"even the finer cells (size {size:.3g}) add about {sheet.excess(size):.0%} to the "
-            f"fracture energy; refine to {sheet.band / CELLS_PER_BAND:.3g} or less where it will "
-            "crack, or widen the band"
-        )
-
-
-def _resolution(case: Case, mesh: Mesh) -> Iterator[str]:
+def _resolution(case: Case, mesh: Mesh, layout: Layout) -> Iterator[str]:
+    size, needed = crack_cell_size(case, layout.laws, mesh), needed_size(case, layout.laws)
     if case.regularization.model == "local":
         yield "the local model has no internal length: its results depend on the mesh"
-        return
-    length, size = internal_length(case), finer_cell_size(mesh)
-    if size * CELLS_PER_LENGTH > length > 0:
+    elif case.regularization.band is not None:
+        sheet = min((law.sheet for law in layout.laws if law.sheet), key=lambda sheet: sheet.band)
+        if size > 1.1 * needed:  # a mesher misses its size by a few percent
+            yield (
+                f"even the finer cells (size {size:.3g}) add about {sheet.excess(size):.0%} to the "
+                f"fracture energy; {_finer(case, mesh, needed)}, or widen the band"
+            )
+    elif size > needed > 0:
         yield (
             f"even the finer cells (size {size:.3g}) are too coarse for the internal length "
-            f"{length:.3g}; refine to {length / CELLS_PER_LENGTH:.3g} or less where it will crack"
+            f"{internal_length(case):.3g}; {_finer(case, mesh, needed)}"
         )
+
+
+def _conversion(case: Case, mesh: Mesh) -> Iterator[str]:
+    if case.refinement is not None and not mesh.shape.is_simplex:
+        simplices = "triangles" if mesh.dimension == 2 else "tetrahedra"
+        yield f"[refinement] cuts the {mesh.cell_type} cells into {simplices}; sets are kept"
 
 
 def _loading(case: Case) -> Iterator[str]:
@@ -75,8 +65,8 @@ def warnings_for(
     layout: Layout,
 ) -> Iterator[str]:
     yield from layout.warnings
-    has_band = case.regularization.band is not None
-    yield from _band_resolution(mesh, layout) if has_band else _resolution(case, mesh)
+    yield from _conversion(case, mesh)
+    yield from _resolution(case, mesh, layout)
     yield from locking(case, mesh, layout)
     yield from _loading(case)
     axis = AXES.index(case.output.curve.direction)

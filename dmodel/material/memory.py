@@ -49,6 +49,10 @@ class PointStates:
         grows = (end.xi > start.xi) & (end.D.max(axis=1) < 0.99)  # D must stay below 1
         return type(self)(self.rows + factor * grows[:, None] * (end.rows - start.rows))
 
+    def not_beyond(self, later: Self) -> Self:
+        """With the rows of `later` where these have more damage, as a past must not."""
+        return type(self)(np.where((self.xi > later.xi)[:, None], later.rows, self.rows))
+
     def continued(self, before: Self, ratio: float) -> Self:
         """Further along the line from `before`, by `ratio` times that distance."""
         return type(self)(self.rows + ratio * (self.rows - before.rows))
@@ -88,3 +92,10 @@ class Dissipation:
     def by_viscosity(self, start: PointStates, end: PointStates, dt: float) -> Array:
         """Within one step."""
         return self._eta_v * (end.xi - start.xi) ** 2 / dt
+
+
+def stiffness_left(parameters: Array, damage: Array) -> Array:
+    """Along a principal axis of D with this value: see degradation.py."""
+    intact, m_d = 1.0 - damage, parameters["m_d"]
+    cohesive = intact**2 / (intact**2 + m_d * damage * (1.0 + parameters["p_d"] * damage))
+    return np.where(m_d > 0.0, cohesive, intact)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dmodel.material.jit import KERNEL_FOLDER
+from dmodel.material.memory import with_all_components
 from dmodel.material.micromorphic import HESSIAN
 from dmodel.material.observe import decompose, observe_points
 from dmodel.material.parameters import Options, Parameters
@@ -105,7 +106,8 @@ class MaterialPoints:
         `state_slope` is d state / d strain, and comes with the tangent; at an elastic point only
         its row of xi is set. With `earlier`, the state a step before `committed`, the flow rule is
         of second order; without, it is backward Euler.
-        `dt_ratio` is `dt` over that of the step before. Given `chosen`, other rows stay as they are.
+        `dt_ratio` is `dt` over that of the step before. With a `dt` of 0 no damage grows.
+        Given `chosen`, all other rows stay as they are.
         """
         if tangent is None:
             tangent = np.empty((0, 0, 0))
@@ -140,6 +142,14 @@ class MaterialPoints:
 def as_matrices(components: Array) -> Array:
     """(..., 6) to (..., 3, 3)."""
     return components[..., [[0, 3, 4], [3, 1, 5], [4, 5, 2]]]
+
+
+def admissible(D: Array, least: Array, most: Array) -> Array:
+    """Rows of D with each eigenvalue brought between these bounds."""
+    values, directions = principal_damage(with_all_components(D))
+    change = np.clip(values, least[:, None], most[:, None]) - values
+    matrices = directions.mT @ (change[:, :, None] * directions)
+    return D + matrices[:, [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]][:, : D.shape[1]]
 
 
 def principal_damage(D: Array) -> tuple[Array, Array]:

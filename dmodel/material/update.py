@@ -7,7 +7,7 @@ from dmodel.material import elasticity, integration, kinematics
 from dmodel.material.evolution import Step, evaluate, is_surely_elastic
 from dmodel.material.jit import kernel
 from dmodel.material.local_solver import solve_point
-from dmodel.material.micromorphic import VALUE, Coupling
+from dmodel.material.micromorphic import VALUE, Coupling, evaluate_tuple
 from dmodel.material.parameters import KernelOptions, load_parameters
 from dmodel.material.tangent import add_damage_tangent, elastic_tangent
 from dmodel.material.tensors import Array, Tensor, ddot, load, store, zero
@@ -56,7 +56,9 @@ def update_points(
         step = Step(strain.eta, D_n, xi_n, dt, p, coupling, options, history)
 
         D, dgamma, dgamma_guess = step.D_n, 0.0, state[n] - step.xi_n
-        if dgamma_guess > 0.0 or not is_surely_elastic(step):
+        if dt == 0.0:
+            evaluate_tuple(D, coupling)
+        elif dgamma_guess > 0.0 or not is_surely_elastic(step):
             trial = evaluate(step.D_n, 0.0, step)
             if not math.isfinite(ddot(trial.Y_values, trial.Y_values)):
                 return i

@@ -47,6 +47,14 @@ def finer_cell_size(mesh: Mesh) -> float:
     return float(np.percentile(cell_volumes(mesh), 10) ** (1 / mesh.dimension) / mesh.order)
 
 
+def simplex_sizes(mesh: Mesh) -> Floats:
+    """The side of the square or cube that such simplices fill; of a needle, half its length."""
+    x = np.ascontiguousarray(mesh.points[mesh.cells].T)
+    squares = [((x[:, a] - x[:, b]) ** 2).sum(axis=0) for a, b in mesh.shape.midpoints]
+    volumes = np.abs(_determinant((x[:, 1:] - x[:, :1]).transpose(2, 0, 1)[:, :, None]))[:, 0]
+    return np.maximum(volumes ** (1 / mesh.dimension), 0.5 * np.sqrt(np.max(squares, axis=0)))
+
+
 def in_space(points: Floats) -> Floats:
     """Rows of coordinates or vectors, with z = 0 added in 2D."""
     return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))

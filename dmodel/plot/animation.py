@@ -27,8 +27,10 @@ def frame_steps(steps: list[int]) -> list[int]:
 
 
 def _patches_at(scene: Scene, name: str, step: int) -> Patches:
-    frame = frame_of(scene.result, step)
-    return scene.patches(frame, name, shown_scalar(scene.result, frame, name, scene.style))
+    result, frame = scene.result, frame_of(scene.result, step)
+    if len(frame["xi"]) != len(scene.mesh.cells):  # it has been refined since
+        scene = Scene(result, scene.style, step)
+    return scene.patches(frame, name, shown_scalar(result, scene.mesh, frame, name, scene.style))
 
 
 def _frames(scene: Scene, name: str, x: str, y: str) -> Iterator[Image.Image]:

@@ -5,6 +5,7 @@ import textwrap
 import numpy as np
 from matplotlib.figure import Figure
 
+from dmodel.mesh import Mesh
 from dmodel.plot.camera import frame_axes, page_size
 from dmodel.plot.figures import new_figure, plain
 from dmodel.plot.graphs import run_labels, run_title
@@ -19,15 +20,15 @@ from dmodel.plot.scalars import (
     scalar_in,
 )
 from dmodel.plot.scene import Scene, Style
-from dmodel.storage.stored import StoredResult, frame_of, mesh_of, stored_step
+from dmodel.storage.stored import StoredResult, frame_of, mesh_at, stored_step
 from dmodel.system.errors import InputError
 
 _LETTERS_PER_INCH = 12
 
 
-def shown_scalar(result: StoredResult, frame: Frame, name: str, style: Style) -> Scalar:
+def shown_scalar(result: StoredResult, mesh: Mesh, frame: Frame, name: str, style: Style) -> Scalar:
     scalar = scalar_in(result, frame, name)
-    return at_nodes(mesh_of(result), scalar) if style.nodal else scalar
+    return at_nodes(mesh, scalar) if style.nodal else scalar
 
 
 def step_caption(result: StoredResult, step: int) -> str:
@@ -44,9 +45,10 @@ def style_notes(style: Style) -> list[str]:
 
 
 def _subtract(scene: Scene, scalar: Scalar, name: str, other: StoredResult, step: int) -> Scalar:
-    theirs = shown_scalar(other, frame_of(other, step), name, scene.style)
-    if mesh_of(other).dimension == scene.mesh.dimension:
-        difference = scalar.values - sampled(theirs, mesh_of(other), scene.mesh)
+    mesh = mesh_at(other, step)
+    theirs = shown_scalar(other, mesh, frame_of(other, step), name, scene.style)
+    if mesh.dimension == scene.mesh.dimension:
+        difference = scalar.values - sampled(theirs, mesh, scene.mesh)
         if np.isfinite(difference).any():
             return Scalar(difference, scalar.is_nodal)
     raise InputError(
@@ -65,9 +67,9 @@ def field_figure(
     style: Style | None = None,
 ) -> Figure:
     style = style or Style()
-    scene, number = Scene(result, style), stored_step(result, step)
-    frame = frame_of(result, number)
-    scalar = shown_scalar(result, frame, name, style)
+    number = stored_step(result, step)
+    scene, frame = Scene(result, style, number), frame_of(result, number)
+    scalar = shown_scalar(result, scene.mesh, frame, name, style)
     lines = [run_title(result), step_caption(result, number)]
     if minus is not None:
         their_step = matching_step(result, step, minus)

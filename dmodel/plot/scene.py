@@ -13,7 +13,7 @@ from dmodel.plot.camera import DEFAULT_VIEW, Camera, facing, oblique
 from dmodel.plot.scalars import Frame, Scalar
 from dmodel.plot.surface import Surface, cut_surface, outer_surface
 from dmodel.storage.fields import Array
-from dmodel.storage.stored import StoredResult, mesh_of
+from dmodel.storage.stored import StoredResult, mesh_at, mesh_of
 from dmodel.system.errors import InputError
 
 
@@ -54,12 +54,12 @@ class Patches(NamedTuple):
 
 
 class Scene:
-    """What stays the same from step to step."""
+    """What stays the same from step to step, for as long as the mesh does."""
 
-    def __init__(self, result: StoredResult, style: Style) -> None:
-        self.result, self.style, self.mesh = result, style, mesh_of(result)
+    def __init__(self, result: StoredResult, style: Style, step: int = -1) -> None:
+        self.result, self.style, self.mesh = result, style, mesh_at(result, step)
         self._planes = (
-            mirror.mirror_planes(result.case, self.mesh, style.mirror) if style.mirror else {}
+            mirror.mirror_planes(result.case, mesh_of(result), style.mirror) if style.mirror else {}
         )
         self._images = mirror.reflections(self._planes)
         self.camera, self._surface = self._cut(style.slice) if style.slice else self._outside()

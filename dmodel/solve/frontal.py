@@ -7,8 +7,7 @@ from petsc4py import PETSc
 from scipy.sparse import csr_array
 
 from dmodel.fem.domain import Array
-from dmodel.fem.jacobian import Jacobian
-from dmodel.mesh.topology import ranges
+from dmodel.fem.jacobian import Jacobian, entries_of
 from dmodel.sparse.factors import Factors
 
 # A GMRES iteration takes as long as so many operations of a factorisation, for each number in R.
@@ -51,8 +50,7 @@ class FrontalPreconditioner:
         return whole.reshape(-1, *values.shape[1:])
 
     def _entries_of(self, nodes: Array) -> Array:
-        starts = self._graph.indptr
-        return ranges(starts[nodes], starts[nodes + 1] - starts[nodes])
+        return entries_of(self._graph.indptr, nodes)
 
     def renewal_cost(self) -> float:
         """In GMRES iterations. Call it after each change of the Jacobian."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -68,6 +69,15 @@ class Stepper:
         stride = loading.duration * (1 / loading.steps if loading.steps else FIRST_STEP)
         state = self._body.state_of(found.iterate, None)
         return Trail((state,), Control(stride, energy_scale=found.energy_scale))
+
+    def settled(self, state: State, energy_scale: float) -> State:
+        """A state from another mesh, brought into equilibrium with its damage as it is."""
+        guess = Guess(state.time, state.w, state.points)
+        x = self._newton.solve(Increment(state.points, 0.0), guess, energy_scale).iterate
+        new = self._body.state_of(x, None)
+        work = self._body.domain.total((x.external * (x.w - state.w))[:, : state.u.shape[1]])
+        past = {"viscous": state.energies.viscous, "work": state.energies.work + work}
+        return replace(new, energies=new.energies._replace(**past))
 
     def is_finished(self, trail: Trail) -> bool:
         return trail.last.time >= self._loading.duration * (1.0 - 1e-12)

@@ -5,7 +5,7 @@ the old files removed.
 """
 
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +16,10 @@ from dmodel.storage.fields import Array
 from dmodel.storage.folder import CHECKPOINT, CURVE, MANIFEST, atomic_file, read_json, write_json
 from dmodel.system.errors import InputError
 
-CHECKPOINT_FORMAT = 2
+# Format 3 adds the mesh of a refining run, which its numbers then refer to.
+FIXED_MESH_CHECKPOINT, CHECKPOINT_FORMAT = 2, 3
+_GROWN = ("points", "cells", "origin")
+_UNREADABLE = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile)
 
 
 class Keyed(NamedTuple):
@@ -40,13 +43,39 @@ def write_piece(folder: Path, generation: int, rank: int, groups: Mapping[str, K
         np.savez(file, **arrays)
 
 
+def write_grown_mesh(folder: Path, generation: int, arrays: Sequence[Array]) -> dict[str, Any]:
+    """Its points, cells and origins. Returns the keys that it adds to the manifest."""
+    name, named = f"state_{generation}_mesh.npz", dict[str, Any](zip(_GROWN, arrays, strict=True))
+    with atomic_file(folder / CHECKPOINT / name, durable=True) as file:
+        np.savez(file, **named)
+    return {"format_version": CHECKPOINT_FORMAT, "mesh": name}
+
+
+def _damaged(folder: Path) -> InputError:
+    return InputError(
+        f"{folder / CHECKPOINT}: a file is missing or damaged; "
+        "restore it, or start again without --resume"
+    )
+
+
+def read_grown_mesh(folder: Path, manifest: Mapping[str, Any]) -> list[Array] | None:
+    """None if the run keeps its input mesh."""
+    if "mesh" not in manifest:
+        return None
+    try:
+        with open(folder / CHECKPOINT / manifest["mesh"], "rb") as file, np.load(file) as arrays:
+            return [arrays[name] for name in _GROWN]
+    except _UNREADABLE:
+        raise _damaged(folder) from None
+
+
 def commit(folder: Path, generation: int, ranks: int, contents: dict[str, Any]) -> None:
     """Call once every rank has written its piece."""
     pieces = [_piece_name(generation, rank) for rank in range(ranks)]
-    manifest = {"format_version": CHECKPOINT_FORMAT, "generation": generation, "pieces": pieces}
+    manifest = {"format_version": FIXED_MESH_CHECKPOINT, "generation": generation, "pieces": pieces}
     write_json(folder / MANIFEST, manifest | contents, durable=True)
     for path in (folder / CHECKPOINT).glob("*state_*"):
-        if path.name not in pieces:
+        if path.name not in [*pieces, contents.get("mesh")]:
             path.unlink()
 
 
@@ -99,11 +128,8 @@ def read_group(
                         values = piece[key]
                         rows = np.zeros((len(ids), *values.shape[1:]))
                         arrays.setdefault(key.partition(".")[2], rows)[mine] = values[theirs]
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+    except _UNREADABLE:
         found = -1
     if found != len(ids):
-        raise InputError(
-            f"{folder / CHECKPOINT}: a file is missing or damaged; "
-            "restore it, or start again without --resume"
-        )
+        raise _damaged(folder)
     return arrays

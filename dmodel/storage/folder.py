@@ -13,7 +13,8 @@ from dmodel.system.claims import advice_on_holder, is_held, try_claim
 from dmodel.system.errors import InputError, unwritable
 from dmodel.system.launcher import separate_tasks
 
-RESULT_FORMAT = 1
+# In format 2 each frame has a mesh of its own. Results on one mesh stay open to earlier releases.
+FIXED_MESH_FORMAT, RESULT_FORMAT = 1, 2
 
 SUMMARY = "summary.json"
 CURVE = "curve.csv"

@@ -8,7 +8,7 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -151,22 +151,46 @@ def drop_frames_after(folder: Path, last_step: int) -> dict[int, float]:
     return frames
 
 
-def read_frame(folder: Path, step: int, nodes: int, cells: int) -> dict[str, Array]:
-    """Each field as (node or cell, component), in the input numbering."""
+def _grid(folder: Path, step: int) -> Any:
     import pyvista
 
     path = folder / _frame_file(step)
-    grid = pyvista.read(path) if path.exists() else None
-    if grid is None or grid.n_cells != cells:
-        raise InputError(f"{path}: this frame or a piece of it is missing; copy the whole folder")
-    fields = {}
-    for data, key, count in (
-        (grid.point_data, "node_id", nodes),
-        (grid.cell_data, "cell_id", cells),
-    ):
-        position = np.empty(count, int)
-        position[data[key]] = np.arange(len(data[key]))
+    pieces = re.findall(r'Source="([^"]*)"', path.read_text()) if path.exists() else []
+    is_whole = pieces and all((path.parent / name).exists() for name in pieces)
+    grid = pyvista.read(path) if is_whole else None
+    if grid is None or "cell_id" not in grid.cell_data or grid["cell_id"].max() >= grid.n_cells:
+        raise _incomplete(folder, step)
+    return grid
+
+
+def _incomplete(folder: Path, step: int) -> InputError:
+    path = folder / _frame_file(step)
+    return InputError(f"{path}: this frame or a piece of it is missing; copy the whole folder")
+
+
+def _positions(ids: Array) -> Array:
+    """Where each number stands. A node that ranks share stands there more than once."""
+    position = np.empty(ids.max() + 1, int)
+    position[ids] = np.arange(len(ids))
+    return position
+
+
+def read_frame_mesh(folder: Path, step: int) -> tuple[Array, Array]:
+    """Its points in space, and its cells."""
+    grid = _grid(folder, step)
+    nodes = np.asarray(grid["node_id"], np.int64)
+    cells = nodes[grid.cell_connectivity].reshape(grid.n_cells, -1)
+    return np.asarray(grid.points)[_positions(nodes)], cells[_positions(grid["cell_id"])]
+
+
+def read_frame(folder: Path, step: int, cells: int | None) -> dict[str, Array]:
+    """Each field as (node or cell, component). `cells` is their number, if that is known."""
+    grid, fields = _grid(folder, step), {}
+    if cells not in (None, grid.n_cells):
+        raise _incomplete(folder, step)
+    for data, key in ((grid.point_data, "node_id"), (grid.cell_data, "cell_id")):
+        position = _positions(data[key])
         for name in data:
             if name != key:
-                fields[name] = np.asarray(data[name], float)[position].reshape(count, -1)
+                fields[name] = np.asarray(data[name], float)[position].reshape(len(position), -1)
     return fields

@@ -8,6 +8,7 @@ from typing import Any
 from dmodel.case import CURVE_COLUMNS, Case
 from dmodel.case.source import load_stored_case
 from dmodel.mesh import Mesh, read_mesh
+from dmodel.mesh.shapes import TETRAHEDRON, TRIANGLE
 from dmodel.storage import curve, fields, folder, series
 from dmodel.system.errors import InputError
 
@@ -74,13 +75,25 @@ class StoredResult:
 
     @property
     def points(self) -> fields.Array:
-        """The undeformed nodes, in the order of nodal fields."""
-        return self._mesh.points
+        """The undeformed nodes, in the order of nodal fields. With [refinement], the last ones."""
+        return mesh_at(self, -1).points
 
     @property
     def cells(self) -> fields.Array:
-        """The nodes of each cell in VTK's order, in the order of cell fields."""
-        return self._mesh.cells
+        """The nodes of each cell in VTK's order, in the order of cell fields. Likewise."""
+        return mesh_at(self, -1).cells
+
+    def points_and_cells(self, step: int | str = -1) -> tuple[fields.Array, fields.Array]:
+        """The undeformed mesh of a stored step, which [refinement] changes as the run goes.
+
+        Args:
+            step: its number, a negative count from the end, or "peak".
+
+        Example:
+            >>> points, cells = result.points_and_cells("peak")
+        """
+        mesh = mesh_at(self, step)
+        return mesh.points, mesh.cells
 
     def field(self, name: str, step: int | str = -1) -> fields.Array:
         """A field by node (u, dbar) or by cell, in the units of the case.
@@ -96,7 +109,18 @@ class StoredResult:
 
 
 def mesh_of(result: StoredResult) -> Mesh:
+    """The input mesh, with its sets."""
     return result._mesh
+
+
+def mesh_at(result: StoredResult, step: int | str) -> Mesh:
+    """The mesh that the fields of a step are on."""
+    given = result._mesh
+    if result.case.refinement is None or not result.steps:
+        return given
+    points, cells = series.read_frame_mesh(result.folder, stored_step(result, step))
+    simplex = TRIANGLE if given.dimension == 2 else TETRAHEDRON
+    return Mesh(points[:, : given.dimension], cells, simplex.name, source=given.source)
 
 
 def stored_step(result: StoredResult, step: int | str) -> int:
@@ -119,5 +143,5 @@ def stored_step(result: StoredResult, step: int | str) -> int:
 
 def frame_of(result: StoredResult, step: int | str) -> dict[str, fields.Array]:
     """All stored fields of one step."""
-    counts = len(result.points), len(result.cells)
-    return series.read_frame(result.folder, stored_step(result, step), *counts)
+    cells = None if result.case.refinement else len(result._mesh.cells)
+    return series.read_frame(result.folder, stored_step(result, step), cells)

@@ -33,6 +33,7 @@ def input_digest(case: Case, mesh: Mesh) -> str:
     # These say what a run is called and when it pauses, not what it finds.
     del data["name"], data["output"]["checkpoint_seconds"], data["solver"]["max_steps"]
     data["solver"].pop("wall_seconds", None)
+    data.get("refinement", {}).pop("max_cells", None)
     data["mesh"] = _mesh_contents(mesh) | {"thickness": case.mesh.thickness}
     if case.mesh.plane == "stress":
         data["mesh"]["plane"] = "stress"

@@ -22,7 +22,8 @@ _HALVES = np.array([[[0, 1, 2], [0, 2, 3]], [[0, 1, 3], [1, 2, 3]]])
 _SLIVER = 0.01  # a tetrahedron's share of its cell's volume; a sixth is the rule
 
 
-def to_simplices(raw: RawMesh, source: str) -> RawMesh:
+def cut_into_simplices(raw: RawMesh, source: str) -> tuple[RawMesh, Indices, Indices]:
+    """The mesh with any new nodes, the corners of the simplices, and how many each cell gave."""
     shape = TRIANGLE if raw.blocks[0].shape.dimension == 2 else TETRAHEDRON
     if shape is TETRAHEDRON:
         _require_matching_faces(raw, source)
@@ -41,7 +42,12 @@ def to_simplices(raw: RawMesh, source: str) -> RawMesh:
             )
         pieces.append(candidates[real])
         counts.append(real.sum(axis=1))
-    cells, children = np.concatenate(pieces), np.concatenate(counts)
+    return raw, np.concatenate(pieces), np.concatenate(counts)
+
+
+def to_simplices(raw: RawMesh, source: str) -> RawMesh:
+    shape = TRIANGLE if raw.blocks[0].shape.dimension == 2 else TETRAHEDRON
+    raw, cells, children = cut_into_simplices(raw, source)
     limits.require_at_most(len(cells), limits.MAX_CELLS, f"cells of type {shape.name}", source)
     if raw.blocks[0].order == 2:
         raw, midsides = _midside_nodes(raw, cells[:, np.array(shape.midpoints)].reshape(-1, 2))

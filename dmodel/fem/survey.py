@@ -1,0 +1,59 @@
+"""What a state says about the cells of a mesh of linear simplices: are they fine enough?"""
+
+from functools import cached_property
+from math import factorial
+from typing import NamedTuple
+
+import numpy as np
+
+from dmodel.fem.domain import Array
+from dmodel.fem.observer import Observer
+from dmodel.fem.state import State
+from dmodel.material.memory import stiffness_left
+from dmodel.mesh.geometry import cell_centres, cell_volumes, simplex_sizes
+
+
+class Survey(NamedTuple):
+    """By cell of the whole mesh."""
+
+    sizes: Array
+    centres: Array
+    stiffness_lost: Array  # as a share of that before the loading
+    error_energy: Array  # twice the elastic energy of the error in the stress
+
+
+class Surveyor:
+    """Every method is collective. The last two arguments are by cell of the whole mesh."""
+
+    def __init__(self, observer: Observer, parameters: Array, initial_damage: Array) -> None:
+        self._observer, self._domain, self._mesh = observer, observer.domain, observer.domain.input
+        self._parameters, self._initial_damage = parameters, initial_damage
+
+    @cached_property
+    def _geometry(self) -> tuple[Array, Array, Array]:
+        return simplex_sizes(self._mesh), cell_centres(self._mesh), cell_volumes(self._mesh)
+
+    def _error_energy(self, S: Array) -> Array:
+        """After Zienkiewicz and Zhu: the true stress is near the linear one through nodal means."""
+        cells, volumes, n = self._mesh.cells.T, self._geometry[2], self._mesh.dimension
+
+        def at_corners(values: Array) -> Array:
+            return np.bincount(cells.ravel(), np.tile(volumes * values, n + 1))[cells]
+
+        def mean_square(e: Array) -> Array:
+            return ((e * e).sum(axis=0) + e.sum(axis=0) ** 2) * factorial(n) / factorial(n + 2)
+
+        weights = at_corners(np.ones(len(S)))
+        errors = [at_corners(component) / weights - component for component in S.T[: 2 * n]]
+        squares, trace = list(map(mean_square, errors)), mean_square(sum(errors[:3]))
+        deviator = sum(squares[:3]) + 2.0 * sum(squares[3:]) - trace / 3.0
+        density = deviator / (2.0 * self._parameters["mu"]) + trace / (9.0 * self._parameters["K"])
+        return np.asarray(density * volumes * self._domain.thickness.value)
+
+    def survey(self, state: State) -> Survey:
+        domain, observed = self._domain, self._observer.where_most_damaged(state)
+        S, damage = (
+            domain.whole(a, domain.cell_ids) for a in (observed.S, observed.largest_damage)
+        )
+        now, before = (stiffness_left(self._parameters, d) for d in (damage, self._initial_damage))
+        return Survey(*self._geometry[:2], 1.0 - now / before, self._error_energy(S))

@@ -1,0 +1,95 @@
+"""A mesh of linear simplices within a coarser one, and what it inherits from it."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dmodel.mesh.formats.raw import Block, RawMesh
+from dmodel.mesh.formats.simplices import cut_into_simplices, triangles_of
+from dmodel.mesh.geometry import in_space
+from dmodel.mesh.model import Mesh, MeshSet
+from dmodel.mesh.selection import loaded_facets
+from dmodel.mesh.shapes import TETRAHEDRON, TRIANGLE, Floats, Indices
+from dmodel.mesh.topology import distinct, find_rows
+
+_ZERO = 1e-7  # of a barycentric coordinate; a true one is at least 2^-levels
+
+
+def barycentric(points: Floats, corners: Floats) -> Floats:
+    """Of (cell, point, direction) in simplices of (cell, corner, direction)."""
+    edges, offsets = corners[:, 1:] - corners[:, :1], points - corners[:, :1]
+    others = offsets @ np.linalg.inv(edges)
+    weights = np.concatenate([1.0 - others.sum(axis=2, keepdims=True), others], axis=2)
+    return np.where(np.abs(weights) < _ZERO, 0.0, weights)
+
+
+def as_simplices(mesh: Mesh) -> tuple[Mesh, Indices]:
+    """A linear mesh in triangles or tetrahedra, without its sets; and the parent of each."""
+    raw = RawMesh(in_space(mesh.points), [Block(mesh.shape, mesh.cells)], [])
+    raw, cells, children = cut_into_simplices(raw, mesh.source)
+    name = (TRIANGLE if mesh.dimension == 2 else TETRAHEDRON).name
+    points = np.ascontiguousarray(raw.points[:, : mesh.dimension])
+    return Mesh(points, cells, name, source=mesh.source), np.repeat(range(len(children)), children)
+
+
+def as_simplex_facets(facets: Indices) -> Indices:
+    """Cut as `as_simplices` cuts the cells."""
+    return triangles_of(facets).reshape(-1, 3) if facets.shape[1:] == (4,) else facets
+
+
+class Nesting(NamedTuple):
+    """The fine mesh begins with the nodes of the coarse one, in their order."""
+
+    coarse: Mesh
+    fine: Mesh
+    parent: Indices  # of each fine cell
+
+    def weights(self, cells: Indices) -> Floats:
+        """Of the parent's corners in the corners of these fine cells: (cell, corner, parent's)."""
+        coarse, fine = self.coarse, self.fine
+        around = coarse.points[coarse.cells[self.parent[cells]]]
+        return barycentric(fine.points[fine.cells[cells]], around)
+
+    def interpolated(self, values: Floats) -> Floats:
+        """From rows by coarse node to rows by fine node."""
+        cells = np.flatnonzero((self.fine.cells >= len(values)).any(axis=1))
+        result = np.empty((len(self.fine.points), values.shape[1]))
+        around = values[self.coarse.cells[self.parent[cells]]]
+        result[self.fine.cells[cells]] = self.weights(cells) @ around
+        result[: len(values)] = values
+        return result
+
+    def _cells_touching(self, nodes: Indices) -> Indices:
+        return np.flatnonzero(np.isin(self.coarse.cells, nodes).any(axis=1)[self.parent])
+
+    def facets(self, coarse_facets: Indices) -> Indices:
+        """The fine facets that lie in these."""
+        local, cells = np.array(self.fine.shape.facets), self._cells_touching(coarse_facets)
+        is_spanned = (self.weights(cells)[:, local] != 0.0).any(axis=2)  # by the parent's corners
+        cell, facet = np.nonzero(is_spanned.sum(axis=2) == local.shape[1])
+        around = self.coarse.cells[self.parent[cells[cell]]][is_spanned[cell, facet]]
+        rows = (indices.reshape(-1, local.shape[1]) for indices in (around, coarse_facets))
+        return self.fine.cells[cells[cell, None], local[facet]][find_rows(*rows) >= 0]
+
+    def inherited(self, part: MeshSet) -> MeshSet:
+        """A new node joins a set if it lies between nodes of the set, but for one case.
+
+        An edge between two of the set's facets may cut across the body, as it does in a corner.
+        """
+        coarse, cells = self.coarse, self._cells_touching(part.nodes)
+        surface = part.facets if len(part.facets) else loaded_facets(coarse, part)
+        around, lies_between = coarse.cells[self.parent[cells]], self.weights(cells) != 0.0
+
+        def any_of(is_so: np.ndarray) -> np.ndarray:
+            return np.asarray((lies_between & is_so[:, None]).any(axis=2))
+
+        is_solid = np.isin(self.parent, part.cells)
+        joins = ~any_of(~np.isin(around, part.nodes))
+        joins &= any_of(~np.isin(around, surface)) | is_solid[cells, None]
+        facets = self.facets(surface)
+        nodes = distinct(
+            np.concatenate([part.nodes, self.fine.cells[cells][joins], facets.ravel()])
+        )
+        facets = facets if len(part.facets) else part.facets
+        return replace(part, nodes=nodes, facets=facets, cells=np.flatnonzero(is_solid))

@@ -1,0 +1,74 @@
+"""When and where to refine. A step stands only if its mesh was fine enough for it.
+
+That takes fine cells wherever damage softens the material, and an elastic rest that is not much
+stiffer than it would be if it were fine all over.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from dmodel.fem.domain import Array
+from dmodel.fem.subdivision import SLACK
+from dmodel.fem.survey import Survey
+
+MOST_LOST = 0.1  # of the stiffness of a coarse cell
+NEARLY = 0.8  # what has come so near to a limit is refined too, which saves a refinement
+# A large cell says little about where in it the crack will be, so it is refined in stages.
+MOST_AT_ONCE = 3.0
+
+
+class Resolution(NamedTuple):
+    size: float  # of the cells in a crack
+    reach: float  # of the fine cells, beyond a coarse cell that softens
+    stiffness_error: float
+
+
+class Marks(NamedTuple):
+    """The sizes that a mesh should have."""
+
+    by_cell: Array
+    seeds: Array  # points around which cells become fine
+    resolution: Resolution
+
+    def goal(self, centres: Array, sizes: Array, parent: Array) -> Array:
+        """For cells within those that were marked."""
+        size, reach, _ = self.resolution
+        if not len(self.seeds):
+            return self.by_cell[parent]
+        distance, _ = KDTree(self.seeds).query(centres, distance_upper_bound=reach + sizes.max())
+        return np.where(distance < reach + 0.5 * sizes, size, self.by_cell[parent])
+
+
+def _sizes_for_error(survey: Survey, size: float, allowed: float) -> Array:
+    """Those that give all cells the same error, which takes the fewest. It falls with size^2."""
+    h, error, power = survey.sizes, survey.error_energy + 1e-300, survey.centres.shape[1] + 2
+    smallest = np.minimum(np.maximum(size, h / MOST_AT_ONCE), h)
+    low, high = np.log(allowed / len(h)) - 10.0, np.log(error.max())
+    for _ in range(12):
+        middle = 0.5 * (low + high)
+        goal = np.clip(h * (np.exp(middle) / error) ** (1 / power), smallest, h)
+        is_enough = _excess(survey, goal, size) <= allowed or np.all(goal < 1.5 * smallest)
+        low, high = (middle, high) if is_enough else (low, middle)
+    return np.clip(h * (np.exp(low) / error) ** (1 / power), smallest, h)
+
+
+def _excess(survey: Survey, sizes: Array, size: float) -> float:
+    """The error with cells of these sizes, over that of a mesh that is fine all over."""
+    shares = np.where(sizes > SLACK * size, sizes**2 - size**2, 0.0) / survey.sizes**2
+    return float(survey.error_energy @ shares)
+
+
+def marks_for(survey: Survey, resolution: Resolution, energy: float) -> Marks | None:
+    """None if the mesh will do. `energy` is twice the largest one that the body has held."""
+    size, h, allowed = resolution.size, survey.sizes, resolution.stiffness_error * energy
+    lost = np.where(h > SLACK * size, survey.stiffness_lost, 0.0)
+    excess = _excess(survey, h, size) if energy > 0.0 else 0.0
+    if lost.max() <= MOST_LOST and excess <= allowed:
+        return None
+    goal = _sizes_for_error(survey, size, NEARLY * allowed) if excess > NEARLY * allowed else h
+    softens, is_large = lost > NEARLY * MOST_LOST, h > MOST_AT_ONCE * size
+    goal = np.where(softens, np.minimum(goal, np.maximum(size, h / 2.0)), goal)
+    seeds = survey.centres[softens & ~is_large]
+    return Marks(goal, seeds, resolution) if len(seeds) or np.any(h > SLACK * goal) else None
