@@ -87,6 +87,7 @@ class Result(StoredResult):
         nodal: bool = False,
         cracks: bool = False,
         limits: tuple[float, float] | None = None,
+        above: float | None = None,
         file: str | Path | None = None,
     ) -> "Figure":
         """Draw a scalar field on the mesh.
@@ -102,6 +103,7 @@ class Result(StoredResult):
             nodal: average a cell field to the nodes.
             cracks: add micro-cracks: those of D_2 or D_3 on that field, otherwise of D_1.
             limits: the ends of the colour bar, in the units of the field.
+            above: show only the cells above this value, within the edges of the part.
             file: also save the picture, as .png, .pdf, .svg or .jpg.
 
         Returns:
@@ -115,7 +117,7 @@ class Result(StoredResult):
 
         style = Style(
             deformed=deformed, mirror=mirror, slice=slice, view=view,
-            nodal=nodal, cracks=cracks, limits=limits,
+            nodal=nodal, cracks=cracks, limits=limits, above=above,
         )  # fmt: skip
         other = None if minus is None else _opened(minus)
         return _saved(field_figure(self, name, step, minus=other, style=style), file)
@@ -133,12 +135,13 @@ class Result(StoredResult):
         nodal: bool = False,
         cracks: bool = False,
         limits: tuple[float, float] | None = None,
+        above: float | None = None,
         file: str | Path | None = None,
     ) -> Path:
         """Write a GIF of a field beside the curve, with at most 60 of the stored steps.
 
         Args:
-            name, deformed, mirror, slice, view, nodal, cracks, limits: as for `plot_field`.
+            name, deformed, mirror, slice, view, nodal, cracks, limits, above: as for `plot_field`.
             x, y: as for `plot_curve`.
             file: a .gif; by default plot_<name>.gif in the result folder.
 
@@ -153,7 +156,7 @@ class Result(StoredResult):
 
         style = Style(
             deformed=deformed, mirror=mirror, slice=slice, view=view,
-            nodal=nodal, cracks=cracks, limits=limits,
+            nodal=nodal, cracks=cracks, limits=limits, above=above,
         )  # fmt: skip
         path = self.folder / f"plot_{name}.gif" if file is None else Path(file)
         save_animation(self, name, path, style, x=x, y=y)

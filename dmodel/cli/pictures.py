@@ -12,7 +12,7 @@ from dmodel.system.errors import InputError
 if TYPE_CHECKING:
     from dmodel.api.result import Result
 
-_STYLE = ("deformed", "mirror", "slice", "view", "nodal", "cracks", "limits")
+_STYLE = ("deformed", "mirror", "slice", "view", "nodal", "cracks", "limits", "above")
 
 
 def plot(options: argparse.Namespace) -> None:
@@ -64,6 +64,8 @@ def _stem(name: str, options: argparse.Namespace) -> str:
         words.append("peak" if options.step == "peak" else f"step{options.step}")
     if options.slice:
         words.append(re.sub(r"[^\w.+-]", "", options.slice))
+    if options.above is not None:
+        words.append(f"above{options.above:g}")
     flags = ("difference", "deformed", "mirror", "nodal", "cracks")
     return "_".join(words + [flag for flag in flags if getattr(options, flag)])
 
@@ -131,4 +133,10 @@ def add_commands(commands: Commands) -> None:
     add("--nodal", action="store_true", help="average cell fields to the nodes")
     add("--cracks", action="store_true", help="add the orientation of the micro-cracks")
     add("--limits", metavar=("LOW", "HIGH"), help="the ends of the colour bar", **pair)
+    add(
+        "--above",
+        metavar="VALUE",
+        type=float,
+        help="only the cells above this value, within the part's edges: shows a crack in 3D",
+    )
     add_table_flags(parser)

@@ -73,7 +73,7 @@ def subdivided(mesh: Mesh, goal: Goal, most_cells: int) -> Nesting:
         fine = _arrays(grid, mesh)
         excess = simplex_sizes(fine) / (SLACK * goal(fine, parent))
         if len(parent) > len(mesh.cells) or excess.max() > 1.0:
-            least = len(parent) + np.count_nonzero(excess > 1.0)
+            least = len(parent) + int(np.count_nonzero(excess > 1.0))
             if least > most_cells:
                 raise TooManyCells(least)
         if excess.max() <= 1.0:

@@ -45,7 +45,7 @@ class Surveyor:
 
         weights = at_corners(np.ones(len(S)))
         errors = [at_corners(component) / weights - component for component in S.T[: 2 * n]]
-        squares, trace = list(map(mean_square, errors)), mean_square(sum(errors[:3]))
+        squares, trace = list(map(mean_square, errors)), mean_square(np.sum(errors[:3], axis=0))
         deviator = sum(squares[:3]) + 2.0 * sum(squares[3:]) - trace / 3.0
         density = deviator / (2.0 * self._parameters["mu"]) + trace / (9.0 * self._parameters["K"])
         return np.asarray(density * volumes * self._domain.thickness.value)

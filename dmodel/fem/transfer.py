@@ -1,6 +1,7 @@
 """Hand a state to another domain: of the same mesh, shared out differently, or of a finer one."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -61,6 +62,11 @@ def states_on_finer(
         u, dbar = np.hsplit(w, [new.dimension])
         points = _points_on_finer(old, new, nesting, state, initial_damage)
         points = points.not_beyond(carried[-1].points) if carried else points
-        moved = {"u": u, "dbar": dbar, "points": points, "reactions": np.zeros_like(u)}
+        moved: dict[str, Any] = {
+            "u": u,
+            "dbar": dbar,
+            "points": points,
+            "reactions": np.zeros_like(u),
+        }
         carried.append(replace(state, portion=new.portion, **moved))
     return carried[::-1]

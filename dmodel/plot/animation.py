@@ -42,8 +42,9 @@ def _frames(scene: Scene, name: str, x: str, y: str) -> Iterator[Image.Image]:
     boxes, ranges = [], []
     for step in steps:  # one frame at a time, since all of them may not fit into memory
         patches = _patches_at(scene, name, step)
-        boxes.append(bounding_corners(patches.corners))
-        ranges.append(np.array([patches.values.min(), patches.values.max()]))
+        boxes.append(bounding_corners(patches.extent))
+        shown = patches.values if patches.values.size else np.array(scene.style.above)
+        ranges.append(np.array([shown.min(), shown.max()]))
     scale = colour_scale(name, ranges, scene.style.limits)
 
     width, height = page_size(camera, np.array(boxes))

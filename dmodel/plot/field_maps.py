@@ -38,6 +38,8 @@ def step_caption(result: StoredResult, step: int) -> str:
 def style_notes(style: Style) -> list[str]:
     """What a reader could not tell from the picture."""
     notes = [f"slice {style.slice}"] if style.slice else []
+    if style.above is not None:
+        notes.append(f"cells above {style.above:g}")
     if style.deformed:
         factor = float(style.deformed)
         notes.append("deformed" if factor == 1 else f"deformed {factor:g} times")
@@ -79,12 +81,17 @@ def field_figure(
     lines[-1] = ", ".join([lines[-1], *style_notes(style)])
 
     patches = scene.patches(frame, name, scalar)
+    if not patches.values.size:
+        raise InputError(
+            f"{result.folder}: {name} is nowhere above {style.above:g} at step {number}; its "
+            f"largest value is {np.nanmax(scalar.values):.4g}"
+        )
     scale = colour_scale(name, [patches.values], style.limits, is_difference=minus is not None)
-    width, height = page_size(scene.camera, patches.corners)
+    width, height = page_size(scene.camera, patches.extent)
     figure = new_figure(width, height, to_scale=True)
     axes = figure.add_subplot()
     paint(axes, scene, patches, scale)
-    frame_axes(axes, scene.camera, patches.corners)
+    frame_axes(axes, scene.camera, patches.extent)
     add_colour_bar(axes, scale, name if minus is None else f"difference of {name}")
     lines = lines if title is None else title.splitlines()
     wrapped = (textwrap.fill(line, int(width * _LETTERS_PER_INCH)) for line in lines)

@@ -80,6 +80,9 @@ def paint(axes: Axes, scene: Scene, patches: Patches, scale: ScalarMappable) -> 
         collection.set_snap(False)
         collection.set_rasterized(True)  # or a PDF shows seams between the patches
         axes.add_collection(collection, autolim=False)
+    if len(patches.edges):
+        edges = LineCollection(list(camera.project(patches.edges)), color="0.3", lw=0.7)
+        axes.add_collection(edges, autolim=False)
     if scene.style.cracks:
         lines = list(crack_lines(camera, patches))
         axes.add_collection(LineCollection(lines, color="k", lw=0.7, label="cracks"), autolim=False)

@@ -11,7 +11,7 @@ from dmodel.mesh.geometry import in_space
 from dmodel.plot import mirror
 from dmodel.plot.camera import DEFAULT_VIEW, Camera, facing, oblique
 from dmodel.plot.scalars import Frame, Scalar
-from dmodel.plot.surface import Surface, cut_surface, outer_surface
+from dmodel.plot.surface import Surface, cut_surface, outer_surface, sharp_edges
 from dmodel.storage.fields import Array
 from dmodel.storage.stored import StoredResult, mesh_at, mesh_of
 from dmodel.system.errors import InputError
@@ -28,6 +28,7 @@ class Style:
     nodal: bool = False
     cracks: bool = False
     limits: tuple[float, float] | None = None
+    above: float | None = None
 
     def __post_init__(self) -> None:
         if not _are_numbers(self.deformed, ()):
@@ -35,6 +36,10 @@ class Style:
         for key, pair in (("view", self.view), ("limits", self.limits)):
             if pair is not None and not _are_numbers(pair, (2,)):
                 raise InputError(f"{key}: give two finite numbers, not {pair!r}")
+        if self.above is not None and not _are_numbers(self.above, ()):
+            raise InputError(f"above: give a value of the field, such as 0.5, not {self.above!r}")
+        if self.above is not None and (self.slice or self.cracks):
+            raise InputError("above shows the whole part; leave out the slice and the cracks")
         if self.limits is not None and self.limits[0] >= self.limits[1]:
             raise InputError(f"limits: give the smaller number first, not {self.limits!r}")
 
@@ -51,6 +56,12 @@ class Patches(NamedTuple):
     corners: Array
     values: Array  # (patch, corner) of a nodal field, (patch,) of a cell field
     directions: Array  # (patch, 3): an eigenvector of D, times its eigenvalue
+    edges: Array  # (edge, 2, 3): of the whole part, if only some of its cells are shown
+
+    @property
+    def extent(self) -> Array:
+        """Points that span all that is drawn."""
+        return np.concatenate([self.corners.reshape(-1, 3), self.edges.reshape(-1, 3)])
 
 
 class Scene:
@@ -93,7 +104,12 @@ class Scene:
         return facing(axis), surface
 
     def patches(self, frame: Frame, name: str, scalar: Scalar) -> Patches:
-        surface, planes = self._surface, self._planes
+        surface, planes, edges = self._surface, self._planes, np.zeros((0, 2, 3))
+        if self.style.above is not None:
+            by_cell = scalar.values[self.mesh.cells].mean(1) if scalar.is_nodal else scalar.values
+            surface = outer_surface(self.mesh, by_cell > self.style.above)
+            nodes = in_space(self.mesh.points) + float(self.style.deformed) * frame["u"]
+            edges = nodes[sharp_edges(self.mesh)]
         start = surface.at_corners(in_space(self.mesh.points))
         moved = start + float(self.style.deformed) * surface.at_corners(frame["u"])
         k = int(name[-1]) if name in ("D_2", "D_3") else 1
@@ -111,6 +127,7 @@ class Scene:
                     if scalar.is_nodal
                     else values[surface.cells],
                     signs * directions[surface.cells],
+                    mirror.reflect(edges, planes, signs),
                 )
             )
         return Patches(*map(np.concatenate, zip(*images, strict=True)))

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dmodel.mesh import Mesh
-from dmodel.mesh.topology import are_exterior
+from dmodel.mesh.geometry import facet_normals
+from dmodel.mesh.topology import are_exterior, exterior_facets, facet_pairs
 from dmodel.storage.fields import Array
 
+_SMOOTH = 0.85  # the cosine between two faces that make no edge: a bend of up to 32 degrees
 # Second-order simplices, split at their mid-side nodes. Each part keeps the orientation.
 _SIMPLEX_PARTS = {
     "triangle": [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)],
@@ -45,9 +47,11 @@ def linear_parts(mesh: Mesh) -> tuple[Array, Array]:
     return mesh.cells[:, local].reshape(len(parents), -1), parents
 
 
-def outer_surface(mesh: Mesh) -> Surface:
+def outer_surface(mesh: Mesh, is_shown: Array | None = None) -> Surface:
     """The cells of a 2D mesh, or the outer faces of a 3D one, counter-clockwise from outside."""
     faces, cells = linear_parts(mesh)
+    if is_shown is not None:
+        faces, cells = faces[is_shown[cells]], cells[is_shown[cells]]
     if mesh.dimension == 3:
         local = np.array(mesh.shape.facets)
         faces, cells = faces[:, local].reshape(-1, local.shape[1]), np.repeat(cells, len(local))
@@ -55,6 +59,18 @@ def outer_surface(mesh: Mesh) -> Surface:
         faces, cells = faces[outer], cells[outer]
     corners = faces[:, [0, 1, 2, -1]]
     return Surface(np.stack([corners, corners], axis=2), np.zeros(corners.shape), cells)
+
+
+def sharp_edges(mesh: Mesh) -> Array:
+    """Pairs of nodes: the outline of a 2D mesh, or the edges of a 3D one."""
+    facets = exterior_facets(mesh)
+    if mesh.dimension == 2:
+        return facets
+    normals = facet_normals(mesh.points[facets])
+    normals = (normals / np.linalg.norm(normals, axis=1, keepdims=True)).repeat(facets.shape[1], 0)
+    edges = np.stack([facets, np.roll(facets, 1, axis=1)], axis=2).reshape(-1, 2)
+    first, second = facet_pairs(edges)
+    return edges[first[(normals[first] * normals[second]).sum(axis=1) < _SMOOTH]]
 
 
 def _edges(mesh: Mesh) -> Array:

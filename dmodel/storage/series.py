@@ -157,7 +157,7 @@ def _grid(folder: Path, step: int) -> Any:
     path = folder / _frame_file(step)
     pieces = re.findall(r'Source="([^"]*)"', path.read_text()) if path.exists() else []
     is_whole = pieces and all((path.parent / name).exists() for name in pieces)
-    grid = pyvista.read(path) if is_whole else None
+    grid: Any = pyvista.read(path) if is_whole else None
     if grid is None or "cell_id" not in grid.cell_data or grid["cell_id"].max() >= grid.n_cells:
         raise _incomplete(folder, step)
     return grid

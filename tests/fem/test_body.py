@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from petsc4py import PETSc
 from scipy.spatial.transform import Rotation
 
 from dmodel import load_case
 from dmodel.fem.body import Increment
+from dmodel.fem.jacobian import Jacobian
 from dmodel.fem.loads import Loads
 from dmodel.job.discretisation import build_body
 from dmodel.job.plan import make_plan
@@ -28,6 +30,10 @@ def damaging_body(model, dimension, options=None):
     return body, x, w
 
 
+def dense(jacobian):
+    return jacobian.matrix.convert("dense", PETSc.Mat()).getDenseArray().copy()
+
+
 def first_step(body, w, time):
     rest = body.at_rest()
     return body.evaluate(Increment(rest.points, 1.0), rest._replace(time=time, w=w))
@@ -36,7 +42,7 @@ def first_step(body, w, time):
 @pytest.mark.parametrize(("model", "dimension"), BODIES)
 def test_derivatives_match_finite_differences(model, dimension):
     body, _, w = damaging_body(model, dimension)
-    matrix, free = body.create_matrix(), ~body.loads.held
+    assembled, free = Jacobian(body, np.ones_like(w)), ~body.loads.held
 
     def at(w, time=500.0):
         x = first_step(body, w, time)
@@ -45,11 +51,11 @@ def test_derivatives_match_finite_differences(model, dimension):
     x = first_step(body, w, 500.0)
     assert np.mean(x.points.xi > 0) > 0.5
     # Other iterates come between the calls, which must not depend on their order.
-    body.assemble_jacobian(first_step(body, 0.5 * w, 100.0), matrix)
+    assembled.update(first_step(body, 0.5 * w, 100.0), exact=True)
     by_time = body.load_change(x, 501.0)[1][free]
     at(2 * w)
-    body.assemble_jacobian(x, matrix)
-    jacobian = matrix.convert("dense").getDenseArray()[free.ravel()][:, free.ravel()]
+    assembled.update(x, exact=True)
+    jacobian = dense(assembled)[free.ravel()][:, free.ravel()]
     exact = np.vstack([jacobian, body.dissipation_gradient(x)[free]])
 
     # Short nudges meet the noise of the local solver, and long ones the corner of the ramp.
@@ -60,7 +66,7 @@ def test_derivatives_match_finite_differences(model, dimension):
     assert np.min(errors, axis=0).max() < 5e-5
     in_time = (at(w, 500.001) - at(w, 499.999))[:-1] / 0.002
     np.testing.assert_allclose(by_time, in_time, atol=1e-5 * np.abs(in_time).max())
-    matrix.destroy()
+    assembled.matrix.destroy()
 
 
 @pytest.mark.parametrize(

@@ -138,7 +138,7 @@ def test_nothing_is_cleared_when_the_set_up_fails(bar, monkeypatch):
     def refuse(*_):
         raise dmodel.SolverError("the C compiler failed")
 
-    monkeypatch.setattr("dmodel.fem.body.compile_form", refuse)
+    monkeypatch.setattr("dmodel.fem.integrals._template", refuse)
     with pytest.raises(dmodel.SolverError, match="C compiler"):
         dmodel.run(bar, overwrite=True, quiet=True)
     assert files_in(folder) == before

@@ -87,7 +87,7 @@ class Updated(NamedTuple):
     response: np.ndarray
     tangent: np.ndarray
     state: np.ndarray
-    xi_slope: np.ndarray
+    state_slope: np.ndarray
 
 
 @cache
@@ -100,7 +100,8 @@ def update(law, strain, committed, guess=None, dt=1.0, earlier=None):
     strain, committed = (np.array(rows, float, ndmin=2) for rows in (strain, committed))
     state = np.broadcast_to(committed if guess is None else guess, committed.shape).copy()
     tangent = np.empty((*strain.shape, strain.shape[1]))
-    out = Updated(np.empty_like(strain), tangent, state, np.empty_like(strain))
+    slope = np.zeros((*state.shape, strain.shape[1]))
+    out = Updated(np.empty_like(strain), tangent, state, slope)
     history = {}
     if earlier is not None:  # the state a step before, which was longer by a third
         history = {"earlier": np.broadcast_to(earlier, committed.shape).copy(), "dt_ratio": 0.75}
@@ -115,9 +116,9 @@ def assert_tangent_matches_differences(law, strain, committed, earlier=None):
     guess = out.state if earlier is None else None
     nudges = h * np.vstack([np.eye(size), -np.eye(size)])
     around = update(law, strain + nudges, [committed] * (2 * size), guess, earlier=earlier)
-    outputs = np.column_stack([around.response, around.state[:, -1]])
+    outputs = np.column_stack([around.response, around.state])
     differences = (outputs[:size] - outputs[size:]).T / (2 * h)
-    exact = np.vstack([out.tangent[0], out.xi_slope])
+    exact = np.vstack([out.tangent[0], out.state_slope[0]])
     for rows in (slice(law.stress_size), slice(law.stress_size, None)):
         scale = np.abs(differences[rows]).max()
         np.testing.assert_allclose(exact[rows], differences[rows], rtol=0, atol=5e-5 * scale + 1e-9)

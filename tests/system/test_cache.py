@@ -10,8 +10,7 @@ from dolfinx import fem, mesh
 from mpi4py import MPI
 
 from dmodel.fem.compiling import compile_form
-from dmodel.material import jit
-from dmodel.system import cache
+from dmodel.system import cache, kernels
 
 
 @pytest.fixture
@@ -60,12 +59,11 @@ def test_a_kernel_takes_the_lock_only_to_compile(tmp_path, monkeypatch):
         return 2 * x
 
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(jit, "KERNEL_FOLDER", tmp_path)
     first, second = numba.njit(cache=True)(double), numba.njit(cache=True)(double)
-    jit.load_kernels(lambda: first(1.0))
+    kernels.load_kernels(tmp_path, lambda: first(1.0))
     assert (tmp_path / "kernels.lock").exists()
-    monkeypatch.setattr(jit, "locked", no_lock)
-    jit.load_kernels(lambda: second(1.0))
+    monkeypatch.setattr(kernels, "locked", no_lock)
+    kernels.load_kernels(tmp_path, lambda: second(1.0))
     assert second.stats.cache_hits and second(2.0) == 4.0
 
 

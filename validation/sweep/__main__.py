@@ -26,11 +26,12 @@ def main() -> int:
     parser.add_argument("count", type=int, help="the number of cases")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--fine", type=int, help="compare only so many with finer steps")
+    parser.add_argument("--refine", action="store_true", help="start coarse, with [refinement]")
     parser.add_argument("--jobs", type=int, default=2, help="cases at a time, each on one core")
     parser.add_argument("--out", type=Path, default=Path("results", "sweep"))
     options = parser.parse_args()
     seeds, verdicts = range(options.first, options.first + options.count), []
-    work = partial(judge, folder=options.out, compared=seeds[: options.fine])
+    work = partial(judge, folder=options.out, compared=seeds[: options.fine], refine=options.refine)
     with multiprocessing.get_context("spawn").Pool(options.jobs) as pool:
         for verdict in pool.imap_unordered(work, seeds):
             verdicts.append(verdict)

@@ -130,3 +130,12 @@ def random_case(seed: int) -> RandomCase:
         keys["mesh"]["plane"], law = "stress", f"{law}, plane stress"
     law += f", {keys['regularization']['model']}, theta {keys['material']['theta']:g}"
     return RandomCase(f"{SHAPES[part['shape']]}, {test}, order {part['order']}, {law}", keys)
+
+
+def with_refinement(case: RandomCase) -> RandomCase:
+    """On linear cells of three times the size, which are to be refined to the former one."""
+    part = case.keys["mesh"]["parameters"]
+    size = part["h"] / part["order"]
+    mesh = case.keys["mesh"] | {"parameters": part | {"h": 3.0 * size, "order": 1}}
+    keys = case.keys | {"mesh": mesh, "refinement": {"size": size * part["unit"]}}
+    return RandomCase(case.label.replace("order 2", "order 1"), keys)

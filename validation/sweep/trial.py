@@ -9,7 +9,7 @@ import tomli_w
 
 import dmodel
 from dmodel.storage.stored import mesh_of
-from validation.sweep.cases import random_case
+from validation.sweep.cases import random_case, with_refinement
 from validation.sweep.comparison import curve_distance
 
 FINE_TOLERANCE = 2e-5
@@ -35,9 +35,9 @@ def _solved(case: dmodel.Case, out: Path) -> dmodel.Result:
     return dmodel.open_result(out)
 
 
-def judge(seed: int, folder: Path, compared: Container[int]) -> Verdict:
+def judge(seed: int, folder: Path, compared: Container[int], refine: bool = False) -> Verdict:
     """Leaves the case file and the results in `folder`, to look into a fault."""
-    label, keys = random_case(seed)
+    label, keys = with_refinement(random_case(seed)) if refine else random_case(seed)
     folder.mkdir(parents=True, exist_ok=True)
     (file := folder / f"case_{seed}.toml").write_text(tomli_w.dumps(keys))
     try:
