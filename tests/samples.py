@@ -25,6 +25,7 @@ PARAMETERS = {
     "limits": PAPER._replace(theta=0.0, n_h=1.0, eta_v=0.0, s_d=0.0),
 }
 TINY_PLATE = {"mesh.parameters.h": 5.5, "output.fields_every": 0}
+REFINING_PLATE = {"mesh.parameters.h": 8.0, "refinement.size": 3.0, "output.fields_every": 8}
 # A program that solves many cases in one start of mpirun.
 RUN_ALL = """import sys, dmodel
 for case in sys.argv[1:]:

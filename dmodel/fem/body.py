@@ -89,7 +89,7 @@ class Body:
     def _by_region(self, values: Array) -> Any:
         """A coefficient from rows of (region, field). A constant assembles fastest."""
         if (values == values[0]).all():
-            return fem.Constant(self.domain.mesh, values[0] if values.size else 0.0)
+            return fem.Constant(self.domain.mesh, values[0].copy() if values.size else 0.0)
         function, at_points = self.domain.quadrature_function(values.shape[1])
         at_points[:] = values[self.region]
         return function

@@ -14,7 +14,7 @@ from dmodel.solve.marking import Resolution
 CELLS_PER_LENGTH = 4
 CELLS_PER_BAND = 8  # with fewer, the cells add more than a third to the fracture energy
 # By dimension. In 3D, half the error takes 2.8 times the cells, and a wider fine zone many more.
-STIFFNESS_ERROR = {2: 0.01, 3: 0.06}
+STIFFNESS_ERROR = {2: 0.01, 3: 0.03}
 REACH_IN_CELLS = {2: 6.0, 3: 4.0}
 
 

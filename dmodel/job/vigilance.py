@@ -78,6 +78,8 @@ def limit_load_warning(row: Row) -> str:
 
 def imbalance_warning(case: Case, imbalance: float) -> str:
     remedy = "remove loading.steps, or raise it" if case.loading.steps else "lower solver.tolerance"
+    if case.refinement is not None:
+        remedy += ". The jumps at refinements count too: see `refinements` in summary.json"
     return (
         f"warning: the energies miss the work by {100 * imbalance:+.0f} %, so the steps are too "
         f"long for this curve and may have passed over its peak; {remedy}"

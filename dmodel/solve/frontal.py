@@ -14,7 +14,7 @@ from dmodel.sparse.factors import Factors
 OPERATIONS_PER_ITERATION = 70.0
 
 
-def _nested_dissection(graph: csr_array) -> Array:
+def nested_dissection(graph: csr_array) -> Array:
     """By METIS or, in a PETSc without it, by PETSc's own."""
     rows = graph.indptr, graph.indices, np.ones(graph.nnz)
     matrix = PETSc.Mat().createAIJ(graph.shape, csr=rows, comm=PETSc.COMM_SELF)
@@ -37,7 +37,7 @@ class FrontalPreconditioner:
         self._graph = graph = csr_array((np.ones(len(columns), bool), columns, starts))
         block = jacobian.blocks.shape[1]
         self._unknowns, self._first_node = sizes * block, sizes[: comm.rank].sum()
-        self.factors = Factors(graph, _nested_dissection(graph), block, comm)
+        self.factors = Factors(graph, nested_dissection(graph), block, comm)
         self._blocks = np.empty((len(columns), block, block), np.float32)
         self._is_unsent = np.ones(sizes[comm.rank], bool)
 

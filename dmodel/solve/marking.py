@@ -49,8 +49,7 @@ def _sizes_for_error(survey: Survey, size: float, allowed: float) -> Array:
     for _ in range(12):
         middle = 0.5 * (low + high)
         goal = np.clip(h * (np.exp(middle) / error) ** (1 / power), smallest, h)
-        is_enough = _excess(survey, goal, size) <= allowed or np.all(goal < 1.5 * smallest)
-        low, high = (middle, high) if is_enough else (low, middle)
+        low, high = (middle, high) if _excess(survey, goal, size) <= allowed else (low, middle)
     return np.clip(h * (np.exp(low) / error) ** (1 / power), smallest, h)
 
 

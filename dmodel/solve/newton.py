@@ -109,6 +109,7 @@ class Newton:
         solvers = self.linear.ksp, self._snes
         for petsc_object in (*solvers, self.linear.lagged, self.jacobian.matrix, *vectors):
             petsc_object.destroy()
+        del self.linear, self.jacobian  # now, as a failed step's traceback may keep `self` alive
 
     def solve(
         self,

@@ -90,3 +90,23 @@ def test_a_superposed_rotation_turns_the_forces_and_leaves_the_damage(model, dim
     assert unturned.points.xi.max() > 0
     np.testing.assert_allclose(turned.points.rows, unturned.points.rows, atol=1e-9)
     np.testing.assert_allclose(turned.internal, expected, atol=1e-5)
+
+
+def test_kept_cells_leave_the_jacobian_nearly_exact_and_are_renewed_when_the_load_rises():
+    overrides = box({"ux": 0.0}, n=8) | {"region": [{"on": {"x": [0.3, 2.0]}, "elastic": True}]}
+    body = build_body(make_plan(load_case("plate_with_hole", overrides)), world(), Clock())
+    body.loads = Loads(body.domain, [], [], 1.0)
+    w = body.at_rest().w
+    w[:, 0] = 0.015 * body.domain.input.points[body.domain.node_ids, 0]
+    jacobian = Jacobian(body, np.ones_like(w))
+    jacobian.update(first_step(body, w, 0.0), exact=True)
+    x = first_step(body, 0.98 * w, 0.0)
+    jacobian.update(x, exact=False)
+    assert len(jacobian.assembled_rows) == 2 * 9  # the nodes of the column that damages
+    kept = dense(jacobian)
+    jacobian.update(x, exact=True)
+    exact = dense(jacobian)
+    assert 0 < np.abs((kept - exact) / np.abs(exact).max(axis=1, keepdims=True)).max() < 2e-3
+    jacobian.update(first_step(body, w, 0.0), exact=False)
+    assert len(jacobian.assembled_rows) == len(w)
+    jacobian.matrix.destroy()

@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 import dmodel
-from tests.samples import TINY_PLATE, as_settings, assert_same_curve, files_in
+from tests.samples import REFINING_PLATE, as_settings, assert_same_curve, files_in
 
 pytestmark = pytest.mark.slow
 
@@ -30,7 +30,7 @@ def wait_for_a_step(job):
 
 
 def test_killed_at_random_and_resumed_on_other_ranks(solve, start_job, run_job, tmp_path):
-    plate = TINY_PLATE | {"loading.steps": 15 * KILLS + 30, "output.fields_every": 1}
+    plate = REFINING_PLATE | {"loading.steps": 10 * KILLS + 10, "output.fields_every": 1}
     plate |= {"output.checkpoint_seconds": 0.05}
     whole, out, moments = solve("plate_with_hole", plate), tmp_path / "killed", random.Random(0)
     arguments = "run", "plate_with_hole", *as_settings(plate), "--out", out, "--resume"
