@@ -16,7 +16,7 @@ RUN python3 -m venv /opt/venv \
     && rm -rf /opt/source
 
 # Numba keys its cache by the processor. Naming one that every x86-64 host with AVX2 can stand
-# in for keeps the cache valid wherever the image runs. The forms are compiled for any x86-64.
+# in for keeps the cache valid wherever the image runs. The forms follow that name too.
 ENV NUMBA_CPU_NAME=x86-64-v3 \
     NUMBA_CPU_FEATURES="" \
     DMODEL_CACHE_DIR=/opt/dmodel-cache

@@ -1,5 +1,6 @@
 """Compile UFL into the project's cache, safely beside other ranks and jobs."""
 
+import os
 import platform
 import sysconfig
 from pathlib import Path
@@ -20,9 +21,22 @@ from dmodel.system.requirements import require_release
 
 require_release(dolfinx.__version__)
 
-# Code for this processor assembles faster. Each kind of node in a cluster gets its own entries.
-_FLAGS = ["-O3", "-g0", *["-march=native"] * (platform.machine() == "x86_64")]
-_PROCESSOR = llvm.get_host_cpu_features().flatten()
+
+def _target() -> tuple[list[str], str]:
+    """The flag that compiles for this processor, which assembles faster, and its key in the cache.
+
+    Like Numba's code, the forms are made for a whole family if NUMBA_CPU_NAME names one.
+    """
+    name = os.environ.get("NUMBA_CPU_NAME", "")
+    if platform.machine() != "x86_64":
+        return [], ""
+    if name:
+        return [f"-march={name}"] * name.startswith("x86-64"), ""
+    return ["-march=native"], llvm.get_host_cpu_features().flatten()
+
+
+_MARCH, _PROCESSOR = _target()
+_FLAGS = ["-O3", "-g0", *_MARCH]
 
 
 def _jit_options(folder: Path) -> dict[str, Any]:

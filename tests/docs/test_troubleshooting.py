@@ -9,7 +9,7 @@ PAGE = (ROOT / "docs" / "troubleshooting.md").read_text()
 QUOTED = [
     q for row in re.findall(r"^\| (`.*?`) \|", PAGE, re.M) for q in re.findall("`(.*?)`", row)
 ]
-FAILURES = ("SolverError", "StepFailure", "Crawl")
+FAILURES = ("SolverError", "StepFailure", "Crawl", "CellLimit")
 # These yield the texts of warnings, to which the recorder adds the word.
 WARNERS = ("job/warnings.py", "job/regions.py", "job/locking.py", "job/hindsight.py")
 
