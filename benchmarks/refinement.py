@@ -3,7 +3,7 @@
     python -m benchmarks.refinement [SPECIMEN]...
 
 "uniform" is the same coarse mesh, refined all over, and so has the same cells in the crack.
-"graded" is gmsh's mesh of that size along the known path. All are of triangles, but the graded plate.
+"graded" is gmsh's mesh of that size along the known path: of triangles, but for the plate.
 """
 
 import argparse

@@ -15,7 +15,9 @@ import pytest
 
 import dmodel
 import dmodel.fem  # loads MPI, which tests that import DOLFINx need first
+from dmodel.material.points import MaterialPoints
 from dmodel.mesh import read_mesh
+from tests.samples import PAPER
 
 # Under nohup, jobs would inherit that a hang-up is to be ignored.
 signal.signal(signal.SIGHUP, signal.SIG_DFL)
@@ -45,6 +47,14 @@ s_d = 100.0
 K_h = 0.1
 eta_v = 1.0
 """
+
+
+@pytest.fixture(scope="session", autouse=True)
+def kernels(worker_id):
+    """Two workers share the compiling. Left to the tests, each would wait for the other."""
+    variants = {"gw0": [(2, 0.0), (3, 1.0)], "gw1": [(2, 1.0), (3, 0.0)]}
+    for dimension, closure in variants.get(worker_id, []):
+        MaterialPoints([PAPER._replace(closure=closure)], (), [], dimension)
 
 
 @pytest.fixture

@@ -174,12 +174,6 @@ class Case(Section):
         return self
 
     @model_validator(mode="after")
-    def _refinement_has_a_size(self) -> Self:
-        if self.refinement and not self.refinement.size and self.regularization.model == "local":
-            raise ValueError("refinement: the local model has no length of its own; give size")
-        return self
-
-    @model_validator(mode="after")
     def _arc_length_applies(self) -> Self:
         if self.loading.control != "arc-length":
             return self

@@ -1,6 +1,7 @@
 """The command line: arguments and exit codes. Each command imports what it needs as it runs."""
 
 import argparse
+import gc
 import io
 import os
 import re
@@ -60,6 +61,17 @@ def _warn_of_separate_tasks() -> None:
         print(f"warning: {explanation}", file=sys.stderr, flush=True)
 
 
+def _load_the_solver() -> None:
+    """Its modules live as long as the process, so Python need not search them for garbage."""
+    if "dmodel.job.execution" not in sys.modules:
+        gc.disable()
+        try:
+            import dmodel.job.execution  # noqa: F401
+        finally:
+            gc.freeze()
+            gc.enable()
+
+
 def _refuse(error: Exception, code: int) -> int:
     if _is_first_rank() or separate_tasks():
         with optional_output():
@@ -80,6 +92,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(ours)
     try:
         if options.parallel:
+            _load_the_solver()
             _warn_of_separate_tasks()
         if options.parallel or _is_first_rank():
             options.command(options)

@@ -7,9 +7,11 @@ from typing import Any
 
 import tomli_w
 
+from dmodel.case.schema import Refinement
 from dmodel.draft.outline import OPEN, Outline, Table
 from dmodel.mesh import Mesh, describe
 from dmodel.mesh.description import headline, set_lines
+from dmodel.mesh.nesting import simplex_count
 
 _MOST_SETS = 20
 _WIDTH = 100
@@ -32,7 +34,7 @@ def case_text(outline: Outline, source: Table, band: float, remarks: Mapping[str
         ("[mesh]", source | plane),
         ("[material]", outline.elastic | {"tensile_strength": OPEN, "fracture_energy": OPEN}),
         ("[regularization]", {"band": band}),
-        *[("[refinement]", dict[str, Any]())] * (mesh.order == 1),
+        *[("[refinement]", _refinement(mesh))] * (mesh.order == 1),
         *(("[[region]]", table) for table in outline.regions),
         *(("[[boundary]]", table) for table in outline.boundaries),
         ("[loading]", outline.loading),
@@ -51,6 +53,11 @@ def case_text(outline: Outline, source: Table, band: float, remarks: Mapping[str
         lines += ["", *_comment(unsaid.pop(header, "")), header]
         lines += [_assignment(key, value) for key, value in table.items()]
     return "\n".join([*lines, ""])
+
+
+def _refinement(mesh: Mesh) -> Table:
+    room = 2 * simplex_count(mesh)
+    return {"max_cells": room} if room > Refinement().max_cells else {}
 
 
 def _about(mesh: Mesh) -> Iterator[str]:

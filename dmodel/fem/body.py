@@ -144,6 +144,10 @@ class Body:
             )  # fmt: skip
         self._linearised = x
 
+    def forget_tangents(self) -> None:
+        """After a solve that failed, whose iterates may have been far from any solution."""
+        self._linearised = None
+
     def renew_tangents(self, x: BodyIterate, *, whole: bool) -> Array:
         """Make `stiffness` that of x. Returns the cells that have changed since the last call."""
         self._linearise(x, whole=whole)

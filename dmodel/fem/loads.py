@@ -28,6 +28,7 @@ class DeadLoad(NamedTuple):
     history: LoadHistory
     is_pressure: bool = False  # then the component is that of the inward normal
     shared_by: Array | None = None  # for a total force, all the facets or nodes that bear it
+    shares: Array | None = None  # by node of the mesh, if single nodes do not bear it equally
 
     def acts_on_surface_along(self, axis: int) -> bool:
         return self.facets is not None and self.axis == axis and bool(self.history.values.any())
@@ -57,12 +58,12 @@ def _surface(domain: Domain, facets: Array) -> Any:
 def _unit_load(domain: Domain, load: DeadLoad) -> Array:
     if load.shared_by is not None:
         own = _unit_load(domain, load._replace(shared_by=None))
-        whole = _unit_load(domain, DeadLoad(load.shared_by, load.axis, load.history))
+        whole = _unit_load(domain, load._replace(facets=load.shared_by, shared_by=None))
         return own / domain.total(whole)
     if load.facets is not None and load.facets.shape[1] == 1:
         at_nodes = np.zeros((domain.owned_nodes, domain.block_size))
         at_nodes[:, load.axis] = np.isin(domain.portion.nodes, load.facets)
-        return at_nodes
+        return at_nodes * (1.0 if load.shares is None else load.shares[domain.portion.nodes, None])
     direction = fem.Constant(domain.mesh, np.eye(domain.dimension)[load.axis])
     if load.is_pressure:
         direction = -ufl.dot(ufl.FacetNormal(domain.mesh), direction) * direction

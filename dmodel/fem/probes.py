@@ -7,6 +7,8 @@ from dolfinx import fem
 
 from dmodel.fem.domain import Array, dolfinx_cells, lagrange
 from dmodel.mesh import Mesh
+from dmodel.mesh.geometry import cell_centres
+from dmodel.mesh.nesting import barycentric
 
 # A point on a curved edge lies just outside the straight cells that stand for it.
 _MARGIN = 0.05  # of the reference cell
@@ -40,3 +42,10 @@ def locate(mesh: Mesh, point: Array) -> Location | None:
             weights = element.tabulate(0, reference)[0, 0, :, 0]
             best, found = distance, Location(int(cell), cells[cell], weights)
     return found
+
+
+def nearest_within(mesh: Mesh, point: Array) -> Location:
+    """For a point just outside linear simplices: the margin shrinks as they are refined."""
+    cell = int(np.linalg.norm(cell_centres(mesh) - point, axis=1).argmin())
+    weights = barycentric(point[None, None], mesh.points[mesh.cells[[cell]]])[0, 0].clip(0.0)
+    return Location(cell, mesh.cells[cell], weights / weights.sum())

@@ -53,16 +53,16 @@ class Staleness:
         Newton's corrections are small, so distortion and stress are judged once in a step.
         """
         domain, is_stale = self._domain, now.is_changing | (now.xi != self._xi_then)
-        if is_judged := is_new_step or whole:
+        if is_new_step:
             edges, S = self._edges(now.u), now.S.T * self._root_volumes
             self._is_distorted = np.abs(edges - self._edges_then).max(axis=(0, 1)) > self._allowed
             whole = whole or self._has_stress_moved(S, ~(is_stale | self._is_distorted))
+            np.copyto(self._edges_then, edges, where=is_stale | self._is_distorted)
+            np.copyto(self._S_then, S, where=is_stale | self._is_distorted)
         is_stale |= self._is_distorted
         changing, stale = domain.comm.allreduce(np.count_nonzero([now.is_changing, is_stale], 1))
         if whole or not changing or stale > MOST_STALE * len(domain.input.cells):
             is_stale[:] = True
-        if is_judged:
-            np.copyto(self._edges_then, edges, where=is_stale)
-            np.copyto(self._S_then, S, where=is_stale)
+            self._edges_then, self._S_then = self._edges(now.u), now.S.T * self._root_volumes
         self._xi_then = np.where(now.is_changing, np.nan, now.xi)
         return np.flatnonzero(is_stale)

@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from scipy.optimize import brentq
-
 from dmodel.case import Case, source_of
 from dmodel.case.properties import Region
 from dmodel.fracture import cracks
@@ -83,6 +81,8 @@ class DataSheet(NamedTuple):
 
     def m_d(self) -> float:
         """Raises `InputError` if no m_d gives this band. The search computes few bars."""
+        from scipy.optimize import brentq  # only now, as it is slow to load
+
         least, narrowest = cracks.least_m_d(self.kind), OPENINGS * self.energy / self.strength
         if self.band < narrowest:
             raise self._refusal(narrowest)

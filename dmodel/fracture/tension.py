@@ -4,7 +4,6 @@ import math
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from dmodel.material.memory import PointStates
 from dmodel.material.parameters import Parameters
@@ -130,5 +129,7 @@ def needed_fall(kind: Kind, m_d: float) -> Fall:
         return Fall()
     if excess(0.9) > 0.0:
         raise ArithmeticError("the stress goes on rising after damage has begun")
+    from scipy.optimize import brentq  # only now, as it is slow to load
+
     share = brentq(excess, 0.0, 0.9, xtol=1e-6)
     return Fall(share, float(_RATES[rises(share).argmin()]))

@@ -19,9 +19,17 @@ from dmodel.solve.path import Trail, progress
 from dmodel.system.clock import Clock
 from dmodel.system.errors import StepFailure
 
+# The least energy that errors are judged by, as a share of the largest so far. The stress of an
+# unloaded body is all error.
+UNLOADED = 1e-3
+
 
 class CellLimit(StepFailure):
     """The next step needs more cells than the case allows."""
+
+
+class Unsettled(StepFailure):
+    """A state has no counterpart on the finer mesh."""
 
 
 class Transfer(NamedTuple):
@@ -76,7 +84,8 @@ class Adaptation:
             return None
         resolution = resolution_of(plan.case, plan.laws, plan.mesh.dimension)
         survey = self.discrete.surveyor.survey(trail.last)
-        if (marks := marks_for(survey, resolution, trail.control.energy_scale)) is None:
+        energy = max(2.0 * abs(trail.last.energies.work), UNLOADED * trail.control.energy_scale)
+        if (marks := marks_for(survey, resolution, energy)) is None:
             return None
 
         def goal(mesh: Mesh, parent: Array) -> Array:
@@ -116,11 +125,13 @@ class Adaptation:
                 states = tuple(new.stepper.settled(s, trail.control.energy_scale) for s in carried)
             except BaseException as error:
                 new.close(error)
+                if isinstance(error, StepFailure):
+                    raise Unsettled("no equilibrium was found on the finer mesh") from None
                 raise
             self.discrete, control, before, after = new, trail.control, trail.last, states[-1]
             taken = progress(advanced.last, control.parameter) - progress(before, control.parameter)
             if 0.0 < taken < 0.5 * control.stride and not new.plan.case.loading.steps:
-                control = control._replace(stride=taken)  # it was cut, and would be again
+                control = control._replace(stride=taken)  # which saves cutting it again
             force_jump = abs(new.gauges.force(after)) - abs(old.gauges.force(before))
             energy_jump = sum(after.energies[:2]) - sum(before.energies[:2])
             transfer = Transfer(

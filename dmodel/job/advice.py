@@ -4,7 +4,7 @@ import signal
 from pathlib import Path
 
 from dmodel.case import Case, source_of
-from dmodel.job.adaptation import CellLimit
+from dmodel.job.adaptation import CellLimit, Unsettled
 from dmodel.job.signals import TIME_IS_UP
 from dmodel.job.vigilance import Crawl, is_force_controlled
 from dmodel.storage.curve import Row
@@ -43,6 +43,12 @@ def explain_failure(case: Case, failure: StepFailure, rows: list[Row]) -> str:
         when = (
             f"after step {row['step']:.0f} (time {row['time']:g}, "
             f"displacement {row['displacement']:g}, force {row['force']:g})"
+        )
+    if isinstance(failure, Unsettled):
+        return (
+            f"{source_of(case)}: the solver could not go on {when}: {failure}.\n"
+            "Try loading.stop_below, if the part is already broken; or a lower "
+            "refinement.stiffness_error, which refines sooner."
         )
     if isinstance(failure, CellLimit):
         return (

@@ -7,9 +7,19 @@ import numpy as np
 
 from dmodel.fem.domain import Array
 from dmodel.fem.loads import DeadLoad
-from dmodel.job.plan import Plan, probe_locations
+from dmodel.fem.probes import Location, locate, nearest_within
+from dmodel.job.plan import Plan
 from dmodel.mesh import Mesh, MeshSet
 from dmodel.mesh.nesting import Nesting, as_simplex_facets, as_simplices
+
+
+def _probes(plan: Plan, mesh: Mesh) -> list[Location]:
+    points = (at for probe in plan.case.probe for at in (probe.at, probe.minus) if at is not None)
+    return [locate(mesh, at) or nearest_within(mesh, at) for at in map(np.array, points)]
+
+
+def _borne_by(load: DeadLoad, bearers: Array) -> DeadLoad:
+    return load._replace(facets=bearers, shared_by=None if load.shared_by is None else bearers)
 
 
 def _moved(
@@ -17,26 +27,19 @@ def _moved(
     mesh: Mesh,
     parent: Array,
     set_of: Callable[[MeshSet], MeshSet],
-    facets_of: Callable[[Array], Array],
+    load_of: Callable[[DeadLoad], DeadLoad],
 ) -> Plan:
-    def bearers(rows: Array | None) -> Array | None:
-        """A force on single nodes stays on those, or it would drift to where they are dense."""
-        return rows if rows is None or rows.shape[1] == 1 else facets_of(rows)
-
-    def moved(load: DeadLoad) -> DeadLoad:
-        return load._replace(facets=bearers(load.facets), shared_by=bearers(load.shared_by))
-
     places = list(map(set_of, plan.places))
     held = [p for p, b in zip(places, plan.case.boundary, strict=True) for _ in b.displacements()]
     return plan._replace(
         mesh=mesh,
         places=places,
         supports=[s._replace(nodes=p.nodes) for s, p in zip(plan.supports, held, strict=True)],
-        dead_loads=list(map(moved, plan.dead_loads)),
+        dead_loads=list(map(load_of, plan.dead_loads)),
         cell_region=plan.cell_region[parent],
         initial_damage=plan.initial_damage[parent],
         curve_set=set_of(plan.curve_set),
-        probes=list(probe_locations(plan.case, mesh)),
+        probes=_probes(plan, mesh),
     )
 
 
@@ -48,11 +51,23 @@ def on_simplices(plan: Plan) -> Plan:
         cells = np.flatnonzero(np.isin(parent, part.cells))
         return replace(part, facets=as_simplex_facets(part.facets), cells=cells)
 
-    moved = _moved(plan, mesh, parent, set_of, as_simplex_facets)
+    def load_of(load: DeadLoad) -> DeadLoad:
+        return load if load.facets is None else _borne_by(load, as_simplex_facets(load.facets))
+
+    moved = _moved(plan, mesh, parent, set_of, load_of)
     return moved._replace(origin=np.arange(len(parent)))
 
 
 def on_finer_mesh(first: Plan, mesh: Mesh, origin: Array) -> Plan:
     """`origin` is the cell of the first plan's mesh that each cell lies in."""
     nesting = Nesting(first.mesh, mesh, origin)
-    return _moved(first, mesh, origin, nesting.inherited, nesting.facets)._replace(origin=origin)
+
+    def load_of(load: DeadLoad) -> DeadLoad:
+        if load.facets is None:
+            return load
+        if load.facets.shape[1] > 1:
+            return _borne_by(load, nesting.facets(load.facets))
+        shares = nesting.shares(load.facets.ravel())
+        return _borne_by(load, np.flatnonzero(shares)[:, None])._replace(shares=shares)
+
+    return _moved(first, mesh, origin, nesting.inherited, load_of)._replace(origin=origin)

@@ -29,4 +29,5 @@ def locking(case: Case, mesh: Mesh, layout: Layout) -> Iterator[str]:
             f"linear {cell_type} cells lock from nu = {limit}, and "
             f"{'a region' if worst else 'the material'} has {ratios[worst]:.5g}: the body will be "
             "too stiff and too strong; use second-order cells (in gmsh, Mesh.ElementOrder = 2)"
+            f"{', without [refinement]' if case.refinement else ''}"
         )

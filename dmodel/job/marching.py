@@ -60,8 +60,11 @@ def march(
                 raise StepFailure(f"it has taken solver.max_steps = {case.solver.max_steps} steps")
             vigilance.require_progress(case, recorder.rows, trail, discrete.loads.kinks)
             poll()
-            advanced = discrete.stepper.advance(trail)
-            if (refined := adaptation.refined(trail, advanced)) is not None:
+            with recorder.holding_notes() as notes:
+                advanced = discrete.stepper.advance(trail)
+                if (refined := adaptation.refined(trail, advanced)) is not None:
+                    notes.clear()  # they are about a step that is thrown away
+            if refined is not None:
                 trail, transfer = refined
                 recorder.add_transfer(transfer, adaptation.discrete)
                 continue

@@ -13,6 +13,7 @@ from dmodel.fem.loads import DeadLoad, Support
 from dmodel.fem.probes import Location, locate
 from dmodel.fracture.derivation import Law
 from dmodel.job.regions import lay_out
+from dmodel.job.resolution import require_refinable
 from dmodel.job.warnings import warnings_for
 from dmodel.material.parameters import Parameters
 from dmodel.mesh import Mesh, MeshSet, free_motions, loaded_facets, read_mesh, region_cells, select
@@ -140,7 +141,7 @@ def _region_cells(case: Case, mesh: Mesh) -> Iterator[Array]:
         yield cells
 
 
-def probe_locations(case: Case, mesh: Mesh) -> Iterator[Location]:
+def _probes(case: Case, mesh: Mesh) -> Iterator[Location]:
     names = scalar_names(len(case.regularization.formulas()))
     for i, probe in enumerate(case.probe):
         with _at(case, f"probe.{i}.field"):
@@ -171,11 +172,8 @@ def make_plan(case: Case) -> Plan:
         raise InputError(f"{source_of(case)}: mesh.thickness is for 2D meshes only; remove it")
     if mesh.dimension == 3 and case.mesh.plane is not None:
         raise InputError(f"{source_of(case)}: mesh.plane is for 2D meshes only; remove it")
-    if mesh.order > 1 and case.refinement is not None:
-        raise InputError(
-            f"{source_of(case)}: refinement: the cells are of second order, and DOLFINx would "
-            "refine them as if their sides were straight; mesh in first order, or remove the table"
-        )
+    with _at(case, "refinement"):
+        require_refinable(case, mesh)
     supports, dead_loads = _supports(case, mesh), _dead_loads(case, mesh)
     curve, places = _curve_set(case, mesh), [select(mesh, b.on) for b in case.boundary]
     layout = lay_out(case, list(_region_cells(case, mesh)), len(mesh.cells), mesh.dimension)
@@ -185,6 +183,6 @@ def make_plan(case: Case) -> Plan:
     warnings = [*notices, *warnings_for(case, mesh, supports, dead_loads, curve.nodes, layout)]
     return Plan(
         case, mesh, supports, dead_loads, layout.laws, layout.cell_region,
-        layout.initial_damage, places, curve, curve.nodes, list(probe_locations(case, mesh)),
+        layout.initial_damage, places, curve, curve.nodes, list(_probes(case, mesh)),
         warnings,
     )  # fmt: skip

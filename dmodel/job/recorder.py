@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Protocol
@@ -66,6 +67,7 @@ class Recorder:
             self.facts["refinements"] = []
         self.has_begun = False
         self._unlogged: list[str] = []
+        self._held: list[str] | None = None
         self._run_warnings: list[str] = []
         self._last_frame = -1
         self._earlier_seconds: Counter[str] = Counter()
@@ -73,12 +75,26 @@ class Recorder:
 
     def note(self, text: str) -> None:
         """Show it and log it. One that starts with "warning: " also enters the summary, once."""
+        if self._held is not None:
+            self._held.append(text)
+            return
         if self._comm.rank > 0 or text.removeprefix(WARNING) in self._run_warnings:
             return
         if text.startswith(WARNING) and text.removeprefix(WARNING) not in self._plan.warnings:
             self._run_warnings.append(text.removeprefix(WARNING))
         self._listener.message(text)
         self._log(text)
+
+    @contextmanager
+    def holding_notes(self) -> Iterator[list[str]]:
+        """Those that are still in the list at the end are noted then."""
+        self._held = held = []
+        try:
+            yield held
+        finally:
+            self._held = None
+            for text in held:
+                self.note(text)
 
     def _log(self, text: str) -> None:
         self._unlogged.append(f"{datetime.now():%Y-%m-%d %H:%M:%S}  {text}\n")

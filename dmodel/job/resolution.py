@@ -9,7 +9,9 @@ from dmodel.fracture.derivation import Law
 from dmodel.material.tuples import value_when_broken
 from dmodel.mesh import Mesh
 from dmodel.mesh.geometry import finer_cell_size
+from dmodel.mesh.nesting import simplex_count
 from dmodel.solve.marking import Resolution
+from dmodel.system.errors import InputError
 
 CELLS_PER_LENGTH = 4
 CELLS_PER_BAND = 8  # with fewer, the cells add more than a third to the fracture energy
@@ -49,3 +51,20 @@ def resolution_of(case: Case, laws: Sequence[Law], dimension: int) -> Resolution
     size = case.refinement.size or needed
     reach = max(REACH_IN_CELLS[dimension] * size, 2.0 * needed)
     return Resolution(size, reach, case.refinement.stiffness_error or STIFFNESS_ERROR[dimension])
+
+
+def require_refinable(case: Case, mesh: Mesh) -> None:
+    if (refinement := case.refinement) is None:
+        return
+    if mesh.order > 1:
+        raise InputError(
+            "the cells are of second order, and DOLFINx would refine them as if their sides were "
+            "straight; mesh in first order, or remove the table"
+        )
+    if not refinement.size and not internal_length(case):
+        raise InputError(f"model {case.regularization.model} has no length of its own; give size")
+    if (count := simplex_count(mesh)) > refinement.max_cells:
+        raise InputError(
+            f"the mesh starts with {count} cells, and max_cells is {refinement.max_cells}; "
+            "raise that, start from a coarser mesh, or remove the table"
+        )

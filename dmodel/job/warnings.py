@@ -7,9 +7,10 @@ import numpy as np
 from dmodel.case import AXES, Case, LoadHistory, histories
 from dmodel.fem.domain import Array
 from dmodel.fem.loads import DeadLoad, Support
+from dmodel.job.coarse_input import beyond_refining
 from dmodel.job.locking import locking
 from dmodel.job.regions import Layout
-from dmodel.job.resolution import crack_cell_size, internal_length, needed_size
+from dmodel.job.resolution import crack_cell_size, internal_length, needed_size, resolution_of
 from dmodel.mesh import Mesh
 
 
@@ -38,12 +39,6 @@ def _resolution(case: Case, mesh: Mesh, layout: Layout) -> Iterator[str]:
         )
 
 
-def _conversion(case: Case, mesh: Mesh) -> Iterator[str]:
-    if case.refinement is not None and not mesh.shape.is_simplex:
-        simplices = "triangles" if mesh.dimension == 2 else "tetrahedra"
-        yield f"[refinement] cuts the {mesh.cell_type} cells into {simplices}; sets are kept"
-
-
 def _loading(case: Case) -> Iterator[str]:
     duration, steps = case.loading.duration, case.loading.steps
     loads = {key: LoadHistory.of(value, duration) for key, value in histories(case).items()}
@@ -65,7 +60,9 @@ def warnings_for(
     layout: Layout,
 ) -> Iterator[str]:
     yield from layout.warnings
-    yield from _conversion(case, mesh)
+    if case.refinement is not None:
+        size = resolution_of(case, layout.laws, mesh.dimension).size
+        yield from beyond_refining(case, mesh, size)
     yield from _resolution(case, mesh, layout)
     yield from locking(case, mesh, layout)
     yield from _loading(case)

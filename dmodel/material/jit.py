@@ -30,7 +30,7 @@ def compiled_once[F: Callable[..., Any]](function: F) -> F:
     return register_jitable(forceinline=False, **OPTIONS)(function)
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Any], folder: Path = KERNEL_FOLDER) -> Any:
     """A loop over points that Python calls: compiled at first use, and cached on disk."""
-    with caching_in(KERNEL_FOLDER):
+    with caching_in(folder):
         return numba.njit(cache=True, **OPTIONS)(function)

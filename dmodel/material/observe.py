@@ -10,7 +10,6 @@ from dmodel.material.tensors import Array, Solid, Tensor, as_solid, load, store,
 _kinematic_energies = at_each_value(hardening.kinematic_hardening_energy)
 
 
-@kernel
 def observe_points(
     like: Tensor,
     options: KernelOptions,

@@ -7,11 +7,13 @@ tangent   d response / d strain; a shear column varies E_xy and E_yx together
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from dmodel.material.jit import KERNEL_FOLDER
+from dmodel.material.jit import KERNEL_FOLDER, kernel
 from dmodel.material.memory import with_all_components
 from dmodel.material.micromorphic import HESSIAN
 from dmodel.material.observe import decompose, observe_points
@@ -36,6 +38,26 @@ class Observed(NamedTuple):
     energy: Array  # psi_e + psi_h + psi_d
     largest_damage: Array
     eta_zz: Array  # in 2D, the logarithm of the thickness stretch
+
+
+class _Kernels(NamedTuple):
+    folder: Path
+    update: Any
+    observe: Any
+
+
+@cache
+def _kernels(dimension: int, is_the_papers: bool) -> _Kernels:
+    """Each variant has its own folder, so that two jobs can compile two of them at once."""
+    name = f"{KERNEL_FOLDER.name}-{dimension}d{'' if is_the_papers else '-options'}"
+    folder = KERNEL_FOLDER.with_name(name)
+    return _Kernels(folder, kernel(update_points, folder), kernel(observe_points, folder))
+
+
+def _call_shared_kernels() -> None:
+    rows = np.zeros((0, 6))
+    predict_states(_frozen(rows), rows, rows, np.zeros((0, 0, 0)), rows)
+    principal_damage(rows)
 
 
 def _frozen(rows: Array) -> Array:
@@ -76,15 +98,15 @@ class MaterialPoints:
         self.state_size = n + 1
         self._table = np.zeros((len(self.H), HESSIAN + n, n))
         self._work = new_workspace()
-        load_kernels(KERNEL_FOLDER, self._call_on_no_points)
+        self._kernels = _kernels(dimension, is_the_papers)
+        load_kernels(self._kernels.folder, self._call_on_no_points)
+        load_kernels(KERNEL_FOLDER, _call_shared_kernels)
 
     def _call_on_no_points(self) -> None:
         region = np.zeros(0, np.int32)
         strain, state = np.zeros((0, self.strain_size)), np.zeros((0, self.state_size))
         self.update(region, strain, state, 1.0, state=state, response=strain)
-        self.predict(state, strain, strain, np.zeros((0, 0, 0)), state=state)
         self.observe(region, strain, state)
-        principal_damage(np.zeros((0, 6)))
 
     def update(
         self,
@@ -117,7 +139,7 @@ class MaterialPoints:
             earlier = np.empty((0, 0))
         if chosen is None:
             chosen = np.arange(len(strain))
-        failed = update_points(
+        failed = self._kernels.update(
             self._like, self._options, self.parameters, region, self._fill, self._table,
             self.penalties, self._work, chosen, strain, _frozen(committed), _frozen(earlier),
             float(dt), float(dt_ratio), state, response, tangent, state_slope,
@@ -133,7 +155,7 @@ class MaterialPoints:
 
     def observe(self, region: Array, strain: Array, state: Array) -> Observed:
         out = np.empty((len(strain), 9))
-        observe_points(
+        self._kernels.observe(
             self._like, self._options, self.parameters, region, strain, _frozen(state), out
         )
         return Observed(out[:, :6], out[:, 6], out[:, 7], out[:, 8])

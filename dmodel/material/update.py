@@ -17,7 +17,6 @@ ON_SURFACE = 1e-9
 MOST_CHANGE = 0.9  # the share of its increment of xi that a prediction may take from a point
 
 
-@kernel
 def update_points(
     like: Tensor,
     options: KernelOptions,

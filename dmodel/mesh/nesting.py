@@ -1,5 +1,6 @@
 """A mesh of linear simplices within a coarser one, and what it inherits from it."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from dmodel.mesh.formats.raw import Block, RawMesh
 from dmodel.mesh.formats.simplices import cut_into_simplices, triangles_of
 from dmodel.mesh.geometry import in_space
-from dmodel.mesh.model import Mesh, MeshSet
+from dmodel.mesh.model import Mesh, MeshSet, no_indices
 from dmodel.mesh.selection import loaded_facets
 from dmodel.mesh.shapes import TETRAHEDRON, TRIANGLE, Floats, Indices
 from dmodel.mesh.topology import distinct, find_rows
@@ -31,6 +32,11 @@ def as_simplices(mesh: Mesh) -> tuple[Mesh, Indices]:
     name = (TRIANGLE if mesh.dimension == 2 else TETRAHEDRON).name
     points = np.ascontiguousarray(raw.points[:, : mesh.dimension])
     return Mesh(points, cells, name, source=mesh.source), np.repeat(range(len(children)), children)
+
+
+def simplex_count(mesh: Mesh) -> int:
+    """How many cells `as_simplices` gives, but for distorted ones, which give more."""
+    return len(mesh.cells) * (1 if mesh.shape.is_simplex else math.factorial(mesh.dimension))
 
 
 def as_simplex_facets(facets: Indices) -> Indices:
@@ -93,3 +99,21 @@ class Nesting(NamedTuple):
         )
         facets = facets if len(part.facets) else part.facets
         return replace(part, nodes=nodes, facets=facets, cells=np.flatnonzero(is_solid))
+
+    def shares(self, nodes: Indices) -> Floats:
+        """By fine node. Each of these coarse nodes shares 1 among those around it in their set."""
+        fine, none = self.fine, no_indices()
+        part = MeshSet(nodes, np.empty((0, fine.dimension), np.int64), none)
+        cells, members = self._cells_touching(nodes), self.inherited(part).nodes
+        edges = fine.cells[cells][:, np.array(fine.shape.midpoints)].reshape(-1, 2)
+        edges = np.unique(np.sort(edges[np.isin(edges, members).all(axis=1)]), axis=0)
+        lengths = np.linalg.norm(np.subtract(*fine.points[edges.T]), axis=1)
+        reach = np.bincount(edges.ravel(), lengths.repeat(2), len(fine.points))[members]
+        numbers, first = np.unique(fine.cells[cells], return_index=True)
+        cell, corner = np.divmod(first[np.isin(numbers, members)], fine.cells.shape[1])
+        givers = self.coarse.cells[self.parent[cells[cell]]]
+        claims = self.weights(cells)[cell, corner] * np.where(reach > 0.0, reach, 1.0)[:, None]
+        totals = np.bincount(givers.ravel(), claims.ravel())[givers]
+        shares = np.zeros(len(fine.points))
+        shares[members] = (claims / np.where(totals > 0.0, totals, 1.0)).sum(axis=1)
+        return shares

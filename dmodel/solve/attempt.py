@@ -10,7 +10,7 @@ from dmodel.fem.body import Guess, Increment
 from dmodel.fem.state import State
 from dmodel.solve.estimate import Prediction, Reading
 from dmodel.solve.newton import Accuracy, Newton, Solution
-from dmodel.solve.path import Trail, extrapolate, stride_ratio
+from dmodel.solve.path import Trail, extrapolate, progress, stride_ratio
 from dmodel.system.errors import StepFailure
 
 FURTHEST = 10.0  # that a node may move beyond the supports, in sizes of the body
@@ -71,6 +71,8 @@ class Attempts:
 
     def attempt(self, trail: Trail, goal: float) -> Candidate:
         """To a time or a dissipated energy, as the control says. May raise `StepFailure`."""
+        if goal <= progress(trail.last, trail.control.parameter):  # the stride is below round-off
+            raise StepFailure("the solution jumps")
         last, predicted = trail.last, self._predict(trail, goal)
         by_time = trail.control.parameter == "time"
         increment = self._increment(trail, goal - last.time if by_time else math.inf, predicted)

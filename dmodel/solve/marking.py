@@ -7,7 +7,6 @@ stiffer than it would be if it were fine all over.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from dmodel.fem.domain import Array
 from dmodel.fem.subdivision import SLACK
@@ -37,6 +36,8 @@ class Marks(NamedTuple):
         size, reach, _ = self.resolution
         if not len(self.seeds):
             return self.by_cell[parent]
+        from scipy.spatial import KDTree  # only now, as it is slow to load
+
         distance, _ = KDTree(self.seeds).query(centres, distance_upper_bound=reach + sizes.max())
         return np.where(distance < reach + 0.5 * sizes, size, self.by_cell[parent])
 
@@ -60,7 +61,7 @@ def _excess(survey: Survey, sizes: Array, size: float) -> float:
 
 
 def marks_for(survey: Survey, resolution: Resolution, energy: float) -> Marks | None:
-    """None if the mesh will do. `energy` is twice the largest one that the body has held."""
+    """None if the mesh will do. `energy` is twice the work done on the body."""
     size, h, allowed = resolution.size, survey.sizes, resolution.stiffness_error * energy
     lost = np.where(h > SLACK * size, survey.stiffness_lost, 0.0)
     excess = _excess(survey, h, size) if energy > 0.0 else 0.0

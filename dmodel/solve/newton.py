@@ -130,6 +130,8 @@ class Newton:
         self._z.array[:] = (guess.w / self._scale).ravel()
         with self.body.clock.phase("linear_solve"):
             self._snes.solve(None, self._z)
+        if attempt.raised is not None or self._snes.getConvergedReason() <= 0:
+            self.body.forget_tangents()
         if attempt.raised is not None:
             raise attempt.raised
         if self._snes.getConvergedReason() <= 0:

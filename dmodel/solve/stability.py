@@ -18,6 +18,7 @@ from dmodel.system.wording import format_point
 
 PROBE = 1e-6  # of the displacements: enough of the mode to see how it changes D
 DEFLECTION = 1e-2  # of the body's size
+UNIFORM = 2e-4  # near the peak, xi differs by 0.6 % or more in a strip that narrows by 0.01 %
 
 
 class Stability:
@@ -57,6 +58,12 @@ class Stability:
             newton.linearise(found.iterate)
             mode = self._search(expected)
             return None if mode is None else newton.unscaled(mode)
+
+    def is_uniform(self, trail: Trail) -> bool:
+        """Whether most of the points that damage are alike, but for the solver's noise."""
+        domain, xi = self._body.domain, trail.last.xi
+        is_alike = xi > (1.0 - UNIFORM) * domain.largest(xi)
+        return domain.total(is_alike) > 0.5 * domain.total(xi > trail.before.xi) > 0
 
     def disturbed(self, trail: Trail, found: Solution, mode: Array, size: float) -> Trail:
         """The trail with a trace of the mode in it, which changes D by `size` at most."""

@@ -26,8 +26,7 @@ DISSIPATING = 0.05
 # An unstable step is halved. The steps then follow the mode's growth, by a factor of two or more
 # each, until it shows in their error in D. If it does not, the body lacks an imperfection to grow.
 VISIBLE = 0.3
-TRIES_TO_WARN = 3  # a strip that narrows by 0.01 % needs two at most
-TRIES_TO_DISTURB = 4
+TRIES_TO_DISTURB = 4  # a strip that narrows by 0.01 % needs three at most
 TRIES_BETWEEN_DISTURBANCES = 6
 MOST_UNSTABLE_TRIES = 25
 IMPERFECTIONS = (1e-7, 1e-5, 1e-3)  # in D, tried in turn; the first is ten times Newton's noise
@@ -133,7 +132,8 @@ class Stepper:
     def _after_unstable(self, trail: Trail, step: Candidate, mode: Array) -> Trail:
         tries = trail.control.unstable_tries + 1
         trail = trail._replace(control=trail.control._replace(unstable_tries=tries))
-        if tries == TRIES_TO_WARN:
+        # In a uniform body, round-off may decide before a disturbance does.
+        if tries == TRIES_TO_DISTURB - self._stability.is_uniform(trail):
             self._notify(branching(trail.last.time, self._place(mode)))
         earlier, since = divmod(tries - TRIES_TO_DISTURB, TRIES_BETWEEN_DISTURBANCES)
         if since or earlier not in range(len(IMPERFECTIONS)):

@@ -74,14 +74,20 @@ class StoredResult:
         return self._current(folder.MESH, read_mesh)
 
     @property
+    def _last_mesh(self) -> Mesh:
+        if self.case.refinement is None:
+            return self._mesh
+        return self._current(folder.SERIES, lambda _: mesh_at(self, -1))
+
+    @property
     def points(self) -> fields.Array:
         """The undeformed nodes, in the order of nodal fields. With [refinement], the last ones."""
-        return mesh_at(self, -1).points
+        return self._last_mesh.points
 
     @property
     def cells(self) -> fields.Array:
         """The nodes of each cell in VTK's order, in the order of cell fields. Likewise."""
-        return mesh_at(self, -1).cells
+        return self._last_mesh.cells
 
     def points_and_cells(self, step: int | str = -1) -> tuple[fields.Array, fields.Array]:
         """The undeformed mesh of a stored step, which [refinement] changes as the run goes.

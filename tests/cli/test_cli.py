@@ -11,7 +11,7 @@ import pytest
 
 import dmodel
 from dmodel.cli import main, split_petsc_options
-from tests.samples import ROOT, TINY_PLATE, as_settings
+from tests.samples import ROOT
 
 
 def test_new_check_and_inspect(bar, capsys):
@@ -70,14 +70,16 @@ def test_the_public_names():
     assert all(callable(getattr(dmodel, name)) for name in dmodel.__all__)
 
 
-def test_the_wheel_runs_a_bundled_case_away_from_the_checkout(tmp_path, run_job):
+def test_the_wheel_meshes_a_bundled_case_away_from_the_checkout(tmp_path, run_job):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
     subprocess.run(build, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
         assert "dmodel/bundled/problems/studies/plate_local.toml" in wheel.namelist()
+    # This imports the whole solver. A run would compile it all again for the new path.
     code, output = run_job(
-        "run", "plate_with_hole", *as_settings(TINY_PLATE),
+        "check", "plate_with_hole", "--set", "output.curve.on=nowhere",
         cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
     )  # fmt: skip
-    assert code == 0 and f"{tmp_path}/site/dmodel/bundled/problems" in output
+    assert code == 2 and "Its sets are: left, bottom, top, plate" in output
+    assert f"{tmp_path}/site/dmodel/bundled/problems" in output

@@ -9,9 +9,15 @@ PAGE = (ROOT / "docs" / "troubleshooting.md").read_text()
 QUOTED = [
     q for row in re.findall(r"^\| (`.*?`) \|", PAGE, re.M) for q in re.findall("`(.*?)`", row)
 ]
-FAILURES = ("SolverError", "StepFailure", "Crawl", "CellLimit")
+FAILURES = ("SolverError", "StepFailure", "Crawl", "CellLimit", "Unsettled")
 # These yield the texts of warnings, to which the recorder adds the word.
-WARNERS = ("job/warnings.py", "job/regions.py", "job/locking.py", "job/hindsight.py")
+WARNERS = (
+    "job/warnings.py",
+    "job/regions.py",
+    "job/locking.py",
+    "job/hindsight.py",
+    "job/coarse_input.py",
+)
 
 
 def text_of(node):

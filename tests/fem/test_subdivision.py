@@ -63,6 +63,17 @@ def test_a_set_of_two_sides_does_not_cut_their_corner(nesting, has_facets):
     assert list(inherited.nodes) == list(both_sides(nesting.fine).nodes)
 
 
+def test_a_force_on_a_line_is_shared_by_length(nesting):
+    on = {"x": 0.0, "z": 0.0} if nesting.fine.dimension == 3 else {"x": 0.0}
+    old, new = (select(mesh, on).nodes for mesh in nesting[:2])
+    shares = nesting.shares(old)
+    assert list(np.flatnonzero(shares)) == list(new) and len(new) > len(old)
+    assert shares.sum() == pytest.approx(len(old))
+    centre = shares @ nesting.fine.points[:, 1] / len(old)
+    assert centre == pytest.approx(nesting.coarse.points[old, 1].mean(), abs=0.03)
+    assert list(np.flatnonzero(nesting.shares(old[:1]))) == [old[0]]
+
+
 def gauss_points(domain):
     weights = np.column_stack([1 - domain.points.sum(axis=1), domain.points])
     return domain.by_point(weights @ domain.input.points[domain.input.cells[domain.cell_ids]])

@@ -64,7 +64,7 @@ def test_a_users_own_file_is_never_taken_for_a_result(bar):
 
 def test_a_later_format_is_refused(bar):
     summary = dmodel.run(bar, quiet=True).folder / "summary.json"
-    summary.write_text(json.dumps({"format_version": 2}))
+    summary.write_text(json.dumps({"format_version": 3}))
     with pytest.raises(dmodel.InputError, match="later dmodel"):
         dmodel.open_result(summary.parent)
 

@@ -6,6 +6,7 @@ import pytest
 import dmodel
 from dmodel.job.plan import make_plan
 from dmodel.job.stress_raisers import boundary_at
+from dmodel.mesh import select
 from tests.samples import DATA, TINY_PLATE, box
 
 INPUTS = DATA / "inputs"
@@ -105,7 +106,8 @@ def test_which_boundaries_raise_the_stress_in_the_corner_of_a_square(
     case = dmodel.load_case(square.case, {"boundary": [boundary]})
     corner = np.flatnonzero((square.mesh.points[square.mesh.cells] == 0).all(axis=2).any(axis=1))
     reactions = np.tile(np.array(reaction, float), (len(square.mesh.points), 1))
-    assert boundary_at(case, square.mesh, corner[0], reactions) == (0 if blamed else None)
+    plan = square._replace(case=case, places=[select(square.mesh, case.boundary[0].on)])
+    assert boundary_at(plan, corner[0], reactions) == (0 if blamed else None)
 
 
 @pytest.fixture(scope="module")

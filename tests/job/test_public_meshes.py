@@ -79,6 +79,7 @@ def test_the_compact_tension_specimen_cracks(solve):
 def test_the_notched_square_cracks_from_its_node_set(solve):
     notch = [{"on": "Notch", "initial_damage": 0.99}]
     pulled = loaded("sent_cps4r.inp", [clamp("Bottom")], "Top", "y", 0.02) | {"region": notch}
+    pulled["solver.tolerance"] = 5e-3  # the path is asked for, and not the curve
     result = solve(
         "plate_with_hole", pulled | {"regularization.gradient": 0.02, "loading.stop_below": 0.45}
     )

@@ -10,6 +10,7 @@ from PIL import Image
 
 import dmodel
 from dmodel.cli import main
+from dmodel.job.plan import make_plan
 from dmodel.mesh.geometry import simplex_sizes
 from dmodel.sparse.factors import Factors
 from dmodel.storage.stored import mesh_at
@@ -144,12 +145,13 @@ def test_a_stored_refining_run_opens_and_resumes(solve, tmp_path):
     ("overrides", "message"),
     [
         (box({"ux": 0.01}, order=2), "refinement: the cells are of second order"),
-        ({"regularization.model": "local"}, "refinement: the local model .* give size"),
+        ({"regularization.model": "local"}, "refinement: model local has no length .* give size"),
+        ({"refinement.max_cells": 100}, "starts with 3496 cells, and max_cells is 100"),
     ],
 )
 def test_what_cannot_be_refined_is_refused(solve, overrides, message):
     with pytest.raises(dmodel.InputError, match=message):
-        solve("plate_with_hole", overrides | {"refinement": {}})
+        solve("plate_with_hole", {"refinement": {}} | overrides)
 
 
 def test_a_coarse_mesh_is_told_of_refinement(capsys):
@@ -158,3 +160,25 @@ def test_a_coarse_mesh_is_told_of_refinement(capsys):
     assert main([*check, "--set", "refinement={}"]) == 0
     said = capsys.readouterr()
     assert "too coarse" not in said.err and "will be refined to size" in said.out
+
+
+def test_what_refining_cannot_mend_is_warned_of():
+    def warnings(overrides):
+        case = dmodel.load_case("plate_with_hole", overrides | {"refinement.size": 0.03})
+        return " ".join(make_plan(case).warnings)
+
+    def with_region(x):
+        return warnings(box({"ux": 0.01}, n=4) | {"region": [{"on": {"x": x}, "elastic": True}]})
+
+    assert "region.0.on reaches from (0.5, 0) to (1.5, 1)" in with_region([0.98, 1.02])
+    assert "region.0.on reaches" in with_region([0.0, 1.2])
+    assert "reaches" not in with_region([-5.0, 1.01]) and "polygon" not in with_region([0.0, 1.0])
+    assert "is a coarse polygon" in warnings({"mesh.parameters.h": 20})
+
+
+def test_a_probe_just_outside_a_curved_edge_stays(solve):
+    probe = {"probe": [{"name": "rim", "field": "ux", "at": [49.6714, 2.52459]}]}
+    finer = {"refinement.size": 1.5, "refinement.stiffness_error": 2e-3, "boundary.2.uy": 0.1}
+    result = solve("plate_with_hole", REFINING_PLATE | probe | finer | {"loading.steps": 1})
+    nearest = np.linalg.norm(result.points - [49.6714, 2.52459], axis=1).argmin()
+    assert result.curve["rim"][-1] == pytest.approx(result.field("ux")[nearest], rel=0.02)

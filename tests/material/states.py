@@ -97,7 +97,8 @@ def material(model, dimension, parameters=PAPER, plane_stress=False):
 
 
 def update(law, strain, committed, guess=None, dt=1.0, earlier=None):
-    strain, committed = (np.array(rows, float, ndmin=2) for rows in (strain, committed))
+    # Arrays in another order would have the kernel compiled again.
+    strain, committed = (np.array(rows, float, ndmin=2, order="C") for rows in (strain, committed))
     state = np.broadcast_to(committed if guess is None else guess, committed.shape).copy()
     tangent = np.empty((*strain.shape, strain.shape[1]))
     slope = np.zeros((*state.shape, strain.shape[1]))

@@ -119,7 +119,7 @@ def test_plane_stress_is_3d_at_the_thickness_strain_that_it_finds(options):
 def test_each_region_has_its_own_law_and_penalty():
     laws, formulas = list(LAWS.values()), formulas_of(model_c)
     penalties = [[1e4 * (1 + k), 3e3] for k in range(len(laws))]
-    strain, committed = random_states("C", 2, 10 * len(laws), seed=5)
+    strain, committed = map(np.ascontiguousarray, random_states("C", 2, 10 * len(laws), seed=5))
     region = np.repeat(np.arange(len(laws), dtype=np.int32), 10)
     state, response = committed.copy(), np.empty_like(strain)
     mixed = MaterialPoints(laws, formulas, penalties, 2)

@@ -4,6 +4,7 @@ import pytest
 
 from dmodel.solve import options
 from dmodel.solve.options import default_options
+from dmodel.sparse.factors import Factors
 from tests.samples import TINY_PLATE, assert_same_curve
 
 PLATE = TINY_PLATE | {"loading.steps": 10, "loading.duration": 300.0, "boundary.2.uy": 0.4}
@@ -37,13 +38,21 @@ def test_stalled_multigrid_hands_over_to_factors(solve):
     assert result.curve["force"][-1] == pytest.approx(direct.curve["force"][-1], rel=1e-4)
 
 
+def test_mumps_gives_the_curve_of_the_frontal_factors(solve, monkeypatch):
+    frontal = solve("plate_with_hole", PLATE)
+    monkeypatch.setattr("dmodel.solve.linear.MOST_FRONTAL_RANKS", 0)
+    monkeypatch.delattr(Factors, "renew")
+    assert_same_curve(solve("plate_with_hole", PLATE).curve, frontal.curve)
+
+
 def test_factors_are_reused(solve):
     summary = solve("plate_with_hole", TINY_PLATE).summary
     for_newton = summary["factorisations"] - summary["steps"]  # each step's stability takes one
     assert for_newton < summary["newton_iterations"] / 3
 
 
-def test_stalled_factors_hand_over_to_lu(solve, bar, monkeypatch):
+@pytest.mark.parametrize("spoilt", ["MUMPS", "frontal"])
+def test_stalled_factors_hand_over_to_lu(solve, bar, monkeypatch, spoilt):
     """Spoilt pivots stand in for a Jacobian that is far from symmetric."""
     case = {"loading.steps": 12, "boundary.2.ux": 0.4, "mesh.parameters.n": 30}
     usual = solve(bar, case)
@@ -52,6 +61,10 @@ def test_stalled_factors_hand_over_to_lu(solve, bar, monkeypatch):
     monkeypatch.setattr(
         options, "CHEAP_FACTORS", crippled._replace(options={**crippled.options, **useless})
     )
+    if spoilt == "MUMPS":
+        monkeypatch.setattr("dmodel.solve.linear.MOST_FRONTAL_BYTES", 0)
+    else:
+        monkeypatch.setattr(Factors, "solve", lambda _, right: right)
     result = solve(bar, case)
     assert "going on with LU" in (result.folder / "run.log").read_text()
     assert result.curve["force"][-1] == pytest.approx(usual.curve["force"][-1], rel=1e-3)

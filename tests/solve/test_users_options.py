@@ -54,6 +54,7 @@ def test_a_precision_that_mumps_lacks_is_found_without_a_crash():
 
 def test_without_single_precision_the_factors_are_double(solve_with, monkeypatch):
     usual = solve_with({})
+    monkeypatch.setattr("dmodel.solve.linear.MOST_FRONTAL_RANKS", 0)
     monkeypatch.setitem(options.CHEAP_FACTORS.options, "pc_precision", "__float128")
     assert_same_curve(solve_with({}).curve, usual.curve)
 

@@ -21,7 +21,7 @@ def test_what_is_neither_vector_nor_tensor_has_named_components(tmp_path):
         dbar, values = grid.GetPointData().GetArray("dbar"), grid.GetCellData().GetArray(0)
         assert [dbar.GetComponentName(k) for k in range(6)] == [f"dbar_{k}" for k in "123456"]
         assert [values.GetComponentName(k) for k in range(3)] == ["D_1", "D_2", "D_3"]
-    assert series.read_frame(tmp_path, 0, 4, 1)["dbar"].tolist() == fields["dbar"].tolist()
+    assert series.read_frame(tmp_path, 0, 1)["dbar"].tolist() == fields["dbar"].tolist()
 
 
 @pytest.mark.parametrize("room", [0, 10])
