@@ -47,11 +47,10 @@ class Observer:
         """F S F^T / J as a matrix for each Gauss point, and J."""
         domain, n = self.domain, self.domain.dimension
         domain.assign(self._function, state.w)
-        F: Array = np.tile(np.eye(3), (len(domain.dV), 1, 1))
-        F[:, :n, :n], strain = map(domain.at_points, (self._F, self._strain))
+        in_plane, strain = map(domain.at_points, (self._F, self._strain))
         observed = self._material.observe(self._region, strain, state.points.rows)
-        if n == 2:
-            F[:, 2, 2] = np.exp(observed.eta_zz)
-        J = np.einsum("pi,pi->p", F[:, 0], np.cross(F[:, 1], F[:, 2]))
-        S = as_matrices(observed.S)
-        return F @ S @ np.ascontiguousarray(F.mT) / J[:, None, None], J
+        # With the points last, NumPy works on long rows, and not on one small matrix after another.
+        F, S = np.zeros((3, 3, len(strain))), np.ascontiguousarray(as_matrices(observed.S).T)
+        F[2, 2], F[:n, :n] = np.exp(observed.eta_zz), in_plane.transpose(1, 2, 0)
+        J = (F[0] * np.cross(F[1], F[2], axis=0)).sum(axis=0)
+        return (np.einsum("ikp,jkp->ijp", np.einsum("ilp,lkp->ikp", F, S), F) / J).T, J

@@ -1,6 +1,6 @@
 """Split the cells that are too large, by DOLFINx's refinement.
 
-Each rank does it alone for the whole mesh, so the result is the same on any number of ranks.
+One rank does it for the whole mesh, so the result is the same on any number of ranks.
 """
 
 from collections.abc import Callable
@@ -24,8 +24,7 @@ type Goal = Callable[[Mesh, Array], Array]  # the size wanted for each cell, giv
 
 
 class TooManyCells(Exception):
-    def __init__(self, count: int) -> None:
-        super().__init__(f"the mesh needs {count} cells or more")
+    """Its text says how many."""
 
 
 def _arrays(grid: Any, like: Mesh) -> Mesh:
@@ -72,10 +71,8 @@ def subdivided(mesh: Mesh, goal: Goal, most_cells: int) -> Nesting:
     while True:
         fine = _arrays(grid, mesh)
         excess = simplex_sizes(fine) / (SLACK * goal(fine, parent))
-        if len(parent) > len(mesh.cells) or excess.max() > 1.0:
-            least = len(parent) + int(np.count_nonzero(excess > 1.0))
-            if least > most_cells:
-                raise TooManyCells(least)
+        if (least := len(parent) + np.count_nonzero(excess > 1.0)) > most_cells:
+            raise TooManyCells(f"the mesh needs {least} cells or more")
         if excess.max() <= 1.0:
             return _in_coarse_numbering(mesh, fine, parent)
         grid, split_from, _ = dolfinx.mesh.refine(grid, _edges_to_split(grid, excess), None)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, Self
 
 from dmodel.fem.domain import Array
@@ -14,10 +15,11 @@ from dmodel.job.resolution import resolution_of
 from dmodel.mesh import Mesh
 from dmodel.mesh.geometry import cell_centres, simplex_sizes
 from dmodel.mesh.nesting import Nesting
-from dmodel.solve.marking import marks_for
+from dmodel.solve.marking import Marks, marks_for
 from dmodel.solve.path import Trail, progress
 from dmodel.system.clock import Clock
-from dmodel.system.errors import StepFailure
+from dmodel.system.errors import StepFailure, StopRequested
+from dmodel.system.parallel import on_root
 
 # The least energy that errors are judged by, as a share of the largest so far. The stress of an
 # unloaded body is all error.
@@ -45,6 +47,10 @@ class Transfer(NamedTuple):
             f"refined to {self.cells} cells: the force jumps by {self.force_jump:+.3%}, "
             f"and the energy by {self.energy_jump:+.3%}"
         )
+
+
+def _goal(marks: Marks, mesh: Mesh, parent: Array) -> Array:
+    return marks.goal(cell_centres(mesh), simplex_sizes(mesh), parent)
 
 
 def _share(part: float, whole: float) -> float:
@@ -85,17 +91,21 @@ class Adaptation:
         resolution = resolution_of(plan.case, plan.laws, plan.mesh.dimension)
         survey = self.discrete.surveyor.survey(trail.last)
         energy = max(2.0 * abs(trail.last.energies.work), UNLOADED * trail.control.energy_scale)
-        if (marks := marks_for(survey, resolution, energy)) is None:
-            return None
+        limit = self._refinement.max_cells
 
-        def goal(mesh: Mesh, parent: Array) -> Array:
-            return marks.goal(cell_centres(mesh), simplex_sizes(mesh), parent)
+        def split() -> tuple[Mesh, Array] | TooManyCells | None:
+            if (marks := marks_for(survey, resolution, energy)) is None:
+                return None
+            try:
+                return subdivided(plan.mesh, partial(_goal, marks), limit)[1:]
+            except TooManyCells as excess:
+                return excess
 
-        try:
-            return subdivided(plan.mesh, goal, self._refinement.max_cells)
-        except TooManyCells as excess:
-            limit = self._refinement.max_cells
-            raise CellLimit(f"{excess}, and refinement.max_cells is {limit}") from None
+        # On one rank, as processors of different kinds might round differently.
+        found = on_root(self.discrete.domain.comm, split)
+        if isinstance(found, TooManyCells):
+            raise CellLimit(f"{found}, and refinement.max_cells is {limit}")
+        return None if found is None else Nesting(plan.mesh, *found)
 
     def _discretise(self, nesting: Nesting) -> Discretisation:
         """The old one lets go of its solver first. It can still write out its states."""
@@ -123,10 +133,11 @@ class Adaptation:
                 floor = new.plan.initial_damage
                 carried = states_on_finer(old.domain, new.domain, nesting, trail.states, floor)
                 states = tuple(new.stepper.settled(s, trail.control.energy_scale) for s in carried)
-            except BaseException as error:
-                new.close(error)
-                if isinstance(error, StepFailure):
-                    raise Unsettled("no equilibrium was found on the finer mesh") from None
+            except StepFailure:
+                new.close()
+                raise Unsettled("no equilibrium was found on the finer mesh") from None
+            except StopRequested:
+                new.close()
                 raise
             self.discrete, control, before, after = new, trail.control, trail.last, states[-1]
             taken = progress(advanced.last, control.parameter) - progress(before, control.parameter)

@@ -88,7 +88,7 @@ class Recorder:
     @contextmanager
     def holding_notes(self) -> Iterator[list[str]]:
         """Those that are still in the list at the end are noted then."""
-        self._held = held = []
+        self._held = held = list[str]()
         try:
             yield held
         finally:
@@ -224,8 +224,7 @@ class Recorder:
         """The state of the last row has moved to a finer mesh."""
         self.facts["refinements"].append({"step": len(self.rows) - 1, **transfer._asdict()})
         self.count_cells(discrete)
-        if self._comm.rank == 0:
-            self._log(str(transfer))
+        self.note(str(transfer))
         if abs(transfer.force_jump) > LARGE_JUMP:
             self.note(JUMP_WARNING)
 
