@@ -17,6 +17,8 @@ from dmodel.material.points import MaterialPoints, PointFailure
 from dmodel.system.clock import Clock
 from dmodel.system.errors import StepFailure
 
+BROKEN = 0.5  # the largest component of D
+
 
 class Increment(NamedTuple):
     """What stays fixed during a step."""
@@ -143,6 +145,9 @@ class Body:
                 tangent=self._tangent, state_slope=self._state_slope,
             )  # fmt: skip
         self._linearised = x
+
+    def broken_cells(self, x: BodyIterate) -> Array:
+        return np.flatnonzero(self.domain.cell_sums(x.points.D.max(axis=1) > BROKEN))
 
     def forget_tangents(self) -> None:
         """After a solve that failed, whose iterates may have been far from any solution."""

@@ -37,6 +37,7 @@ class Jacobian:
         rows = np.repeat(np.arange(owned), np.diff(self.row_starts))
         self._scale = s[rows, :, None] * s[local, None, :]
         self._diagonal = np.flatnonzero(rows == local)
+        self._is_damped = False
         self._marks = la.vector(domain.space.dofmap.index_map)
 
         shape, pattern = [(owned * size, None)] * 2, (self.row_starts, self.columns)
@@ -59,11 +60,16 @@ class Jacobian:
         self._scale[self._diagonal[rows[held]], axis, axis] = 1.0
         return values[entries] * self._scale[entries]
 
-    def update(self, x: BodyIterate, *, exact: bool) -> None:
-        """Unless `exact`, cells that have hardly changed keep their part."""
+    def update(self, x: BodyIterate, *, exact: bool, damping: float = 0.0) -> None:
+        """Unless `exact`, cells that have hardly changed keep their part.
+
+        `damping` is added to the diagonal, for the displacements of the nodes of broken cells.
+        """
         body, domain = self._body, self._body.domain
+        exact = exact or bool(damping)
         with body.clock.phase("assembly"):
-            is_new = self._nodes_of(body.renew_tangents(x, whole=exact))
+            is_new = self._nodes_of(body.renew_tangents(x, whole=exact or self._is_damped))
+            self._is_damped = bool(damping)
             cells = np.flatnonzero(is_new[domain.space.dofmap.list.T].any(axis=0))
             self._assembled.data[:] = 0.0
             fem.assemble_matrix(self._assembled, body.stiffness.over(cells))
@@ -72,7 +78,12 @@ class Jacobian:
             rows = self.assembled_rows = np.flatnonzero(is_new[: domain.owned_nodes])
             lengths, is_all = np.diff(self.row_starts)[rows], len(rows) == domain.owned_nodes
             entries = slice(len(self.columns)) if is_all else entries_of(self.row_starts, rows)
-            self.blocks[entries] = values = self._scaled(rows, entries)
+            values = self._scaled(rows, entries)
+            if damping:
+                is_broken = self._nodes_of(body.broken_cells(x))[rows]
+                for axis in range(domain.dimension):
+                    values[self._diagonal[is_broken], axis, axis] += damping
+            self.blocks[entries] = values
             starts = np.append(0, lengths.cumsum()).astype(PETSc.IntType)
             rowmap = (self._first_row + rows).astype(PETSc.IntType)
             self.matrix.setValuesBlockedIJV(starts, self.columns[entries], values, rowmap=rowmap)

@@ -7,7 +7,7 @@ unknown, all entries have the unit sqrt(energy), whatever the field and the user
 import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from dmodel.fem.body import Body, BodyIterate, Guess, Increment
 from dmodel.fem.domain import Array
 from dmodel.fem.jacobian import Jacobian
 from dmodel.fem.staleness import MOST_DISTORTION
-from dmodel.solve import petsc_convergence
+from dmodel.solve import damping, petsc_convergence
 from dmodel.solve.lifetime import releasing
 from dmodel.solve.linear import LaggedSolver
 from dmodel.solve.options import default_options, linear_tolerance
@@ -54,6 +54,8 @@ class _Attempt:
     guess: Guess  # the time to solve for, and the points of the last iterate
     least_energy: float
     dissipation: float | None
+    damping: float = 0.0
+    began_near: bool = False  # so near to equilibrium that a shorter step would not help
     iterate: Any = None
     energy: float = 0.0
     rate: float = 0.0  # of the dissipation, with the load
@@ -102,6 +104,7 @@ class Newton:
         defaults = {"snes_linesearch_type": "basic", "snes_max_it": 25}
         with default_options(defaults | {"snes_max_linear_solve_fail": 3}):
             snes.setFromOptions()
+        self._most_iterations = snes.getTolerances()[3]
         snes.setLineSearchPreCheck(self._follow_dissipation)
 
     def close(self) -> None:
@@ -124,14 +127,11 @@ class Newton:
         The residual is judged against the energy in play, or `energy_scale` if that is larger.
         Given a `dissipation` to reach, the time becomes an unknown.
         """
-        self._attempt = attempt = _Attempt(
-            accuracy or self._accuracy, increment, guess, energy_scale, dissipation
-        )
-        self._z.array[:] = (guess.w / self._scale).ravel()
-        with self.body.clock.phase("linear_solve"):
-            self._snes.solve(None, self._z)
-        if attempt.raised is not None or self._snes.getConvergedReason() <= 0:
-            self.body.forget_tangents()
+        first = _Attempt(accuracy or self._accuracy, increment, guess, energy_scale, dissipation)
+        damped = replace(first, errors=[], damping=damping.FIRST_DAMPING)
+        attempt = self._iterate(first)
+        if self._snes.getConvergedReason() <= 0 and first.began_near and first.raised is None:
+            attempt = self._iterate(damped)
         if attempt.raised is not None:
             raise attempt.raised
         if self._snes.getConvergedReason() <= 0:
@@ -140,6 +140,16 @@ class Newton:
         iterations = int(self._snes.getIterationNumber())
         return Solution(attempt.iterate, iterations, attempt.energy, attempt.rate < 0)
 
+    def _iterate(self, attempt: _Attempt) -> _Attempt:
+        self._attempt, factor = attempt, damping.MORE_ITERATIONS if attempt.damping else 1
+        self._snes.setTolerances(max_it=factor * self._most_iterations)
+        self._z.array[:] = (attempt.guess.w / self._scale).ravel()
+        with self.body.clock.phase("linear_solve"):
+            self._snes.solve(None, self._z)
+        if attempt.raised is not None or self._snes.getConvergedReason() <= 0:
+            self.body.forget_tangents()
+        return attempt
+
     def tangent_guess(self, x: BodyIterate, later: float) -> Guess:
         """Extrapolate an equilibrium to later loads along its tangent."""
         self.linearise(x)
@@ -147,8 +157,8 @@ class Newton:
         with self.body.clock.phase("linear_solve"):
             return Guess(later, x.w + self._response_to_loads(x, later), x.points)
 
-    def linearise(self, x: BodyIterate, *, exact: bool = True) -> None:
-        self.jacobian.update(x, exact=exact)
+    def linearise(self, x: BodyIterate, *, exact: bool = True, damping: float = 0.0) -> None:
+        self.jacobian.update(x, exact=exact, damping=damping)
         self.linear.prepare()
 
     def unscaled(self, z: Array) -> Array:
@@ -176,9 +186,9 @@ class Newton:
     def _begin_iteration(self, *_: Any) -> None:
         self.counts["newton_iterations"] += 1
         attempt = self._attempt
-        is_slow = len(attempt.errors) % EXACT_EVERY == 0
+        exact = attempt.accuracy.needs_exact_jacobian or len(attempt.errors) % EXACT_EVERY == 0
         try:
-            self.linearise(attempt.iterate, exact=is_slow or attempt.accuracy.needs_exact_jacobian)
+            self.linearise(attempt.iterate, exact=exact, damping=attempt.damping)
         except StepFailure as failure:
             attempt.raised = failure
 
@@ -194,11 +204,17 @@ class Newton:
         if self._is_judged_by_petsc:
             if reason := petsc_convergence.verdict(snes, norms, attempt.errors):
                 return reason
-        elif error <= share * allowed:
+        elif error <= share * allowed and attempt.damping < damping.LEAST_DAMPING:
             return int(Reason.CONVERGED_FNORM_ABS)
         attempt.errors.append(error)
-        if _is_diverging(attempt.errors) and not self._is_judged_by_petsc:
-            return int(Reason.DIVERGED_DTOL)
+        if attempt.damping:
+            attempt.damping = damping.next_damping(attempt.damping, attempt.errors, allowed)
+            if error > damping.HOPELESS * allowed:
+                return int(Reason.DIVERGED_DTOL)
+        elif not self._is_judged_by_petsc:
+            attempt.began_near = attempt.errors[0] < damping.NEARLY_SOLVED * allowed
+            if _is_diverging(attempt.errors):
+                return int(Reason.DIVERGED_DTOL)
         try:
             self._poll()
         except StopRequested as stop:
