@@ -8,7 +8,9 @@ import pytest
 import dmodel
 from dmodel.fem.state import State
 from dmodel.solve import attempt, stride
+from dmodel.solve.newton import Newton
 from tests.samples import DATA, TINY_PLATE
+from validation.sweep.comparison import curve_distance
 
 INPUTS = DATA / "inputs"
 PULLED = {"boundary.2": {"on": {"x": 40.0}, "traction": [2000.0, 0.0]}}
@@ -122,3 +124,22 @@ def test_cut_steps_keep_no_earlier_states_alive(bar):
     before = sum(isinstance(thing, State) for thing in gc.get_objects())
     summary = dmodel.run(plate, quiet=True, on_step=count_states).summary
     assert summary["cutbacks"] > 5 and alive[0] - before <= 3
+
+
+def test_the_damped_last_resort_finds_the_same_equilibrium(solve, monkeypatch):
+    """Here every try that begins near its solution is declared to diverge."""
+    usual = solve("plate_with_hole", TINY_PLATE)
+    used, iterate = [], Newton._iterate
+
+    def failing_when_near(newton, attempt):
+        found = iterate(newton, attempt)
+        if attempt.damping:
+            used.append(len(newton.body.broken_cells(found.iterate)))
+        elif attempt.began_near:
+            newton._snes.setConvergedReason(-9)
+        return found
+
+    monkeypatch.setattr(Newton, "_iterate", failing_when_near)
+    monkeypatch.setattr("dmodel.solve.damping.NEARLY_SOLVED", 30.0)
+    damped = solve("plate_with_hole", TINY_PLATE)
+    assert max(used) > 0 and curve_distance(damped.curve, usual.curve) < 5e-3
