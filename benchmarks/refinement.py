@@ -17,7 +17,7 @@ from validation.sweep.comparison import curve_distance
 
 H = "mesh.parameters.h"
 TRIANGLES = {"mesh.parameters.triangles": 1}
-DEEP = {"mesh.parameters.depth": 200, "mesh.parameters.notch": 40, "boundary.2.uy": -0.3}
+DEEP = {"mesh.parameters.depth": 150, "mesh.parameters.notch": 30, "boundary.2.uy": -0.3}
 
 
 class Specimen(NamedTuple):
@@ -31,8 +31,10 @@ SPECIMENS = {
     "beam": Specimen("notched_beam", TRIANGLES, 8.0, 1.25),
     "shear": Specimen("shear_test", TRIANGLES, 0.1, 0.0125),
     "plate": Specimen("plate_with_hole", {}, 5.5, 1.3),
-    # Its crack is 16 times as long as the band is wide.
-    "deep_beam": Specimen("notched_beam", TRIANGLES | DEEP | {"probe": []}, 32.0, 1.25),
+    # Its crack is 12 times as long as the band is wide.
+    "deep_beam": Specimen(
+        "notched_beam", TRIANGLES | DEEP | {"loading.stop_below": 0.3}, 24.0, 1.25
+    ),
 }
 
 

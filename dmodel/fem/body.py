@@ -102,7 +102,9 @@ class Body:
         place, committed = None, increment.committed.rows
         with self.clock.phase("material"):
             rows, last = start.rows.copy(), self._linearised
-            if last is not None and start is last.points and increment is last.increment:
+            # Not for equal steps, whose curves repeat to round-off only from the same first guess.
+            is_adaptive = increment.earlier is not None
+            if is_adaptive and last and start is last.points and increment is last.increment:
                 self.material.predict(committed, last.strain, strain, self._state_slope, state=rows)
             earlier = None if increment.earlier is None else increment.earlier.rows
             try:
