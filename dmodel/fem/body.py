@@ -126,13 +126,13 @@ class Body:
             self._response[:], self._loaded = x.response, x
 
     def _stale_cells(self, x: BodyIterate, whole: bool, is_new_step: bool) -> Array:
-        domain, xi = self.domain, x.points.xi
-        is_changing = xi > x.increment.committed.xi
+        domain, may_jump = self.domain, np.zeros_like(self._is_renewed)
         if self._may_close.any():  # a crack's stiffness then jumps at any strain, however small
-            is_changing |= self._may_close & x.points.is_damaged
+            may_jump = domain.cell_sums(self._may_close & x.points.is_damaged) > 0
         u = self._function.x.array.reshape(-1, domain.block_size)[:, : domain.dimension]
         S = domain.by_cell(x.response)[:, 0, : self.material.stress_size]
-        now = CellStates(u, S, domain.cell_sums(xi), domain.cell_sums(is_changing) > 0)
+        xi = x.points.xi
+        now = CellStates(u, S, domain.cell_sums(xi), xi - x.increment.committed.xi, may_jump)
         return self._staleness.renew(now, whole=whole, is_new_step=is_new_step)
 
     def _linearise(self, x: BodyIterate, *, whole: bool = False) -> None:

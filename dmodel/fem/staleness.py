@@ -13,6 +13,8 @@ MOST_DISTORTION = 2e-3  # the strain or rotation of a cell since its tangent was
 # The stress of the kept cells enters the Jacobian too, where its rise makes a part buckle.
 MOST_STRESS_RISE = 0.01
 MOST_STRESS_CHANGE = 0.1
+# Within a step, a damaging point keeps its tangent while its growth changes by less than this share.
+MOST_GROWTH_CHANGE = 0.1
 MOST_STALE = 0.7  # of the cells; keeping the few others would save nothing
 
 
@@ -20,7 +22,8 @@ class CellStates(NamedTuple):
     u: Array  # by node, ghosts included
     S: Array
     xi: Array
-    is_changing: Array  # so that its tangent holds for this iterate alone
+    growth: Array  # of xi in this step, at each Gauss point
+    may_jump: Array  # so that its tangent holds for this iterate alone
 
 
 class Staleness:
@@ -33,8 +36,8 @@ class Staleness:
         self._allowed = MOST_DISTORTION * np.abs(edges).max(axis=(0, 1))
         self._root_volumes = np.sqrt(domain.cell_sums(domain.dV))
         self._edges_then, self._S_then = np.zeros_like(edges), np.zeros((stress_size, count))
+        self._growth_then = np.zeros(len(domain.dV))
         self._xi_then = np.full(count, np.nan)  # which equals no other
-        self._is_distorted = np.zeros(count, bool)  # in this step
 
     def _edges(self, values: Array) -> Array:
         """Differences from the first node, as (direction, node, cell)."""
@@ -47,22 +50,30 @@ class Staleness:
         is_higher = sums[0] > (1.0 + MOST_STRESS_RISE) ** 2 * sums[1]
         return bool(is_higher or sums[0] + sums[1] - 2 * sums[2] > MOST_STRESS_CHANGE**2 * sums[1])
 
-    def renew(self, now: CellStates, *, whole: bool, is_new_step: bool) -> Array:
-        """The cells to renew now. Collective.
+    def _at_new_step(self, now: CellStates, is_changing: Array) -> Array:
+        """Newton's corrections are small, so distortion and stress are judged once in a step."""
+        edges, S = self._edges(now.u), now.S.T * self._root_volumes
+        is_stale = is_changing | (now.xi != self._xi_then)
+        is_stale |= np.abs(edges - self._edges_then).max(axis=(0, 1)) > self._allowed
+        is_stale |= self._has_stress_moved(S, ~is_stale)
+        np.copyto(self._edges_then, edges, where=is_stale)
+        np.copyto(self._S_then, S, where=is_stale)
+        return is_stale
 
-        Newton's corrections are small, so distortion and stress are judged once in a step.
-        """
-        domain, is_stale = self._domain, now.is_changing | (now.xi != self._xi_then)
+    def renew(self, now: CellStates, *, whole: bool, is_new_step: bool) -> Array:
+        """The cells to renew now. Collective."""
+        domain = self._domain
+        is_changing = now.may_jump | (domain.cell_sums(now.growth) > 0.0)
         if is_new_step:
-            edges, S = self._edges(now.u), now.S.T * self._root_volumes
-            self._is_distorted = np.abs(edges - self._edges_then).max(axis=(0, 1)) > self._allowed
-            whole = whole or self._has_stress_moved(S, ~(is_stale | self._is_distorted))
-            np.copyto(self._edges_then, edges, where=is_stale | self._is_distorted)
-            np.copyto(self._S_then, S, where=is_stale | self._is_distorted)
-        is_stale |= self._is_distorted
-        changing, stale = domain.comm.allreduce(np.count_nonzero([now.is_changing, is_stale], 1))
+            is_stale = self._at_new_step(now, is_changing)
+        else:
+            has_moved = np.abs(now.growth - self._growth_then) > MOST_GROWTH_CHANGE * now.growth
+            is_stale = now.may_jump | (domain.cell_sums(has_moved) > 0)
+        changing, stale = domain.comm.allreduce(np.count_nonzero([is_changing, is_stale], 1))
         if whole or not changing or stale > MOST_STALE * len(domain.input.cells):
             is_stale[:] = True
             self._edges_then, self._S_then = self._edges(now.u), now.S.T * self._root_volumes
-        self._xi_then = np.where(now.is_changing, np.nan, now.xi)
-        return np.flatnonzero(is_stale)
+        np.copyto(self._xi_then, np.where(is_changing, np.nan, now.xi), where=is_stale)
+        cells = np.flatnonzero(is_stale)
+        domain.by_cell(self._growth_then)[cells] = domain.by_cell(now.growth)[cells]
+        return cells

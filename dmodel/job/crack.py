@@ -36,7 +36,9 @@ def _by_cell(domain: Domain, values: Array) -> Array:
 
 
 def _damage(domain: Domain, state: State) -> Array:
-    return _by_cell(domain, principal_damage(with_all_components(state.D))[0][:, 0])
+    largest, is_damaged = np.zeros(len(state.D)), state.points.is_damaged
+    largest[is_damaged] = principal_damage(with_all_components(state.D[is_damaged]))[0][:, 0]
+    return _by_cell(domain, largest)
 
 
 def _zones(mesh: Mesh, chosen: Array) -> Array:
