@@ -5,13 +5,21 @@ corrections at the broken cells lets them roll to their next equilibrium. It is 
 come to rest, and it is never part of the residual.
 """
 
+from contextlib import suppress
+
+from dmodel.fem.body import Body, BodyIterate, Guess
+from dmodel.fem.domain import Array
+from dmodel.system.errors import StepFailure
+
 # Of the scaled Jacobian, whose diagonal is of order 1 in sound material.
 FIRST_DAMPING = 1e-2
 LEAST_DAMPING = 1e-5
 # Errors, in units of the allowed one.
 NEARLY_SOLVED = 3.0  # a shorter step could not give a much better guess
-HOPELESS = 1e3
+HOPELESS = 1e3  # more than a few cells are in motion
 MORE_ITERATIONS = 3  # times as many as usual
+MOST_HALVINGS = 10
+OVERSHOOT = 0.5  # how steeply a correction may end uphill, over how steeply it began downhill
 
 
 def next_damping(damping: float, errors: list[float], allowed: float) -> float:
@@ -19,3 +27,19 @@ def next_damping(damping: float, errors: list[float], allowed: float) -> float:
     if errors[-1] < NEARLY_SOLVED * allowed or errors[-1] <= errors[-2:][0]:
         return 0.5 * damping
     return damping if errors[-1] < 1.5 * errors[-2] else 3.0 * damping
+
+
+def downhill_share(body: Body, x: BodyIterate, correction: Array) -> float:
+    """The factor that makes a correction lead downhill, and not far beyond the valley. Collective.
+
+    The slope is the work of the residual, as there is no potential to evaluate.
+    """
+    slope = body.domain.total(body.residual(x) * correction)
+    share = 1.0 if slope <= 0.0 else -1.0
+    for _ in range(MOST_HALVINGS):
+        with suppress(StepFailure):
+            end = body.evaluate(x.increment, Guess(x.time, x.w + share * correction, x.points))
+            if body.domain.total(body.residual(end) * correction) / slope > -OVERSHOOT:
+                break
+        share *= 0.5
+    return share

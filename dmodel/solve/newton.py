@@ -43,6 +43,7 @@ class Solution(NamedTuple):
     iterations: int
     energy_scale: float
     is_snapping_back: bool  # more damage goes with less load; only under arc-length control
+    was_damped: bool = False
 
 
 @dataclass
@@ -105,7 +106,7 @@ class Newton:
         with default_options(defaults | {"snes_max_linear_solve_fail": 3}):
             snes.setFromOptions()
         self._most_iterations = snes.getTolerances()[3]
-        snes.setLineSearchPreCheck(self._follow_dissipation)
+        snes.setLineSearchPreCheck(self._adjust_step)
 
     def close(self) -> None:
         vectors = self._z, self._residual, self._right, self._answer
@@ -128,7 +129,7 @@ class Newton:
         Given a `dissipation` to reach, the time becomes an unknown.
         """
         first = _Attempt(accuracy or self._accuracy, increment, guess, energy_scale, dissipation)
-        damped = replace(first, errors=[], damping=damping.FIRST_DAMPING)
+        damped = replace(first, accuracy=self._accuracy, errors=[], damping=damping.FIRST_DAMPING)
         attempt = self._iterate(first)
         if self._snes.getConvergedReason() <= 0 and first.began_near and first.raised is None:
             attempt = self._iterate(damped)
@@ -138,7 +139,7 @@ class Newton:
             imbalance = np.abs(self._scale * self.body.residual(attempt.iterate)).max(axis=1)
             raise StepFailure("Newton's method did not converge", self.body.domain.peak(imbalance))
         iterations = int(self._snes.getIterationNumber())
-        return Solution(attempt.iterate, iterations, attempt.energy, attempt.rate < 0)
+        return Solution(attempt.iterate, iterations, attempt.energy, attempt.rate < 0, attempt is damped)
 
     def _iterate(self, attempt: _Attempt) -> _Attempt:
         self._attempt, factor = attempt, damping.MORE_ITERATIONS if attempt.damping else 1
@@ -212,7 +213,8 @@ class Newton:
             if error > damping.HOPELESS * allowed:
                 return int(Reason.DIVERGED_DTOL)
         elif not self._is_judged_by_petsc:
-            attempt.began_near = attempt.errors[0] < damping.NEARLY_SOLVED * allowed
+            usual = self._accuracy.newton * math.sqrt(attempt.energy)
+            attempt.began_near = attempt.errors[0] < damping.NEARLY_SOLVED * usual
             if _is_diverging(attempt.errors):
                 return int(Reason.DIVERGED_DTOL)
         try:
@@ -223,14 +225,23 @@ class Newton:
         self.linear.ksp.setTolerances(rtol=linear_tolerance(attempt.accuracy.linear))
         return int(Reason.ITERATING)
 
-    def _follow_dissipation(self, _: Any, step: Any) -> bool:
+    def _adjust_step(self, _: Any, step: Any) -> bool:
+        attempt = self._attempt
+        if attempt.raised is not None or (attempt.dissipation is None and not attempt.damping):
+            return False
+        if attempt.dissipation is not None:
+            self._follow_dissipation(step)
+        else:
+            step.scale(damping.downhill_share(self.body, attempt.iterate, -self._nodal(step)))
+        return True
+
+    def _follow_dissipation(self, step: Any) -> None:
         """Arc-length control: add the change of load that dissipates the wanted energy.
 
         This solves the bordered system by two solves with the Jacobian. SNES subtracts `step`.
         """
         attempt = self._attempt
-        if attempt.dissipation is None or attempt.raised is not None:
-            return False
+        assert attempt.dissipation is not None
         body, x, interval = self.body, attempt.iterate, self.body.loads.duration
         at_fixed_load = -self._nodal(step)
         per_interval = self._response_to_loads(x, x.time + interval)
@@ -240,4 +251,3 @@ class Newton:
         share = (attempt.dissipation - reached) / rate if rate else 0.0
         attempt.guess = attempt.guess._replace(time=x.time + share * interval)
         step.array[:] = (-(at_fixed_load + share * per_interval) / self._scale).ravel()
-        return True

@@ -100,3 +100,11 @@ def instability(time: float, place: Array, equal_steps: bool) -> str:
         f"warning: the solution is unstable from time {time:g}, most near {format_point(place)}, "
         f"and a real part would leave this curve; {remedy}"
     )
+
+
+def snapping(time: float, place: Array, lost: float) -> str:
+    return (
+        f"warning: broken cells snap through at time {time:g}, near {format_point(place)}, and "
+        f"{lost:.1%} of the work is lost in the jump. What follows depends on the mesh; check it "
+        "with finer cells there"
+    )

@@ -12,15 +12,16 @@ from dmodel.fem.domain import Array
 from dmodel.fem.state import State
 from dmodel.solve import stride as strides
 from dmodel.solve.attempt import Attempts, Candidate
-from dmodel.solve.estimate import Errors, Estimator, Reading
+from dmodel.solve.estimate import Errors, Estimator, Reading, energy_gap
 from dmodel.solve.newton import Newton
 from dmodel.solve.path import Control, Parameter, Trail, progress, stride_ratio
-from dmodel.solve.stability import Stability, branching, instability
+from dmodel.solve.stability import Stability, branching, instability, snapping
 from dmodel.system.errors import StepFailure
 
 SHORTEST_STEP = 1e-10  # of the duration, or of the energy dissipated so far
 MOST_CUTS = 40  # of one step
 FIRST_STEP = 0.1
+SNAP_STEP = 1e-6  # of the duration
 # Arc-length control takes over once a step dissipates this share of the work done in it.
 DISSIPATING = 0.05
 # An unstable step is halved. The steps then follow the mode's growth, by a factor of two or more
@@ -93,6 +94,8 @@ class Stepper:
             try:
                 step = self._attempts.attempt(trail, goal)
                 errors = self._errors(trail, step)
+                if self._is_snap(trail, step):
+                    return self._after_snap(trail, step, errors)
                 if errors.largest > strides.REJECTED_ERROR:
                     failure, cut = self._jump(last, step.state), strides.cut_for(errors)
                 else:
@@ -124,6 +127,25 @@ class Stepper:
                 dbar if domain.largest(dbar) > 1e-6 * domain.largest(u) / domain.input.size else u
             ).max(axis=1)
         )
+
+    def _is_snap(self, trail: Trail, step: Candidate) -> bool:
+        """No step is short enough to follow an elastic snap, so a very short one may jump."""
+        is_short = step.state.time - trail.last.time < SNAP_STEP * self._loading.duration
+        return step.found.was_damped and is_short and trail.control.parameter == "time"
+
+    def _after_snap(self, trail: Trail, step: Candidate, errors: Errors) -> Trail:
+        """The line through a jump predicts nothing, so the trail begins anew."""
+        if errors.largest > strides.REJECTED_ERROR:
+            start, end = trail.last, step.state
+            place = self._body.domain.peak(np.abs(end.u - start.u).max(axis=1))
+            lost = -energy_gap(start.energies, end.energies) / end.energies.work
+            self._notify(snapping(end.time, place, lost))
+        control = trail.control._replace(
+            stride=SNAP_STEP * self._loading.duration,
+            unstable_tries=0,
+            force_scale=max(trail.control.force_scale, abs(self._read(step.state).force)),
+        )
+        return Trail((step.state,), control, trail.obstacle)
 
     def _must_take_unstable(self, control: Control) -> bool:
         has_tried = control.is_unstable or control.unstable_tries >= MOST_UNSTABLE_TRIES
