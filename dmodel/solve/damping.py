@@ -16,17 +16,15 @@ FIRST_DAMPING = 1e-2
 LEAST_DAMPING = 1e-5
 # Errors, in units of the allowed one.
 NEARLY_SOLVED = 3.0  # a shorter step could not give a much better guess
-HOPELESS = 1e3  # more than a few cells are in motion
+HOPELESS = 1e4  # as large as the forces in play
 MORE_ITERATIONS = 3  # times as many as usual
 MOST_HALVINGS = 10
 OVERSHOOT = 0.5  # how steeply a correction may end uphill, over how steeply it began downhill
 
 
-def next_damping(damping: float, errors: list[float], allowed: float) -> float:
-    """The residual may rise a little while a cell rolls downhill."""
-    if errors[-1] < NEARLY_SOLVED * allowed or errors[-1] <= errors[-2:][0]:
-        return 0.5 * damping
-    return damping if errors[-1] < 1.5 * errors[-2] else 3.0 * damping
+def next_damping(damping: float, share: float) -> float:
+    """After a correction of which this share could be taken."""
+    return 0.5 * damping if share == 1.0 else 2.0 * damping
 
 
 def downhill_share(body: Body, x: BodyIterate, correction: Array) -> float:

@@ -209,7 +209,6 @@ class Newton:
             return int(Reason.CONVERGED_FNORM_ABS)
         attempt.errors.append(error)
         if attempt.damping:
-            attempt.damping = damping.next_damping(attempt.damping, attempt.errors, allowed)
             if error > damping.HOPELESS * allowed:
                 return int(Reason.DIVERGED_DTOL)
         elif not self._is_judged_by_petsc:
@@ -232,7 +231,9 @@ class Newton:
         if attempt.dissipation is not None:
             self._follow_dissipation(step)
         else:
-            step.scale(damping.downhill_share(self.body, attempt.iterate, -self._nodal(step)))
+            share = damping.downhill_share(self.body, attempt.iterate, -self._nodal(step))
+            step.scale(share)
+            attempt.damping = damping.next_damping(attempt.damping, share)
         return True
 
     def _follow_dissipation(self, step: Any) -> None:
