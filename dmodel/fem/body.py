@@ -10,7 +10,7 @@ from dmodel.fem import forms
 from dmodel.fem.domain import Array, Domain
 from dmodel.fem.integrals import Integral
 from dmodel.fem.loads import Loads
-from dmodel.fem.staleness import CellStates, Staleness
+from dmodel.fem.staleness import CellStates, Renewal, Staleness
 from dmodel.fem.state import Energies, State
 from dmodel.material.memory import Dissipation, PointStates
 from dmodel.material.points import MaterialPoints, PointFailure
@@ -125,7 +125,7 @@ class Body:
             self.domain.assign(self._function, x.w)
             self._response[:], self._loaded = x.response, x
 
-    def _stale_cells(self, x: BodyIterate, whole: bool, is_new_step: bool) -> Array:
+    def _stale_cells(self, x: BodyIterate, renewal: Renewal, is_new_step: bool) -> Array:
         domain, may_jump = self.domain, np.zeros_like(self._is_renewed)
         if self._may_close.any():  # a crack's stiffness then jumps at any strain, however small
             may_jump = domain.cell_sums(self._may_close & x.points.is_damaged) > 0
@@ -133,14 +133,14 @@ class Body:
         S = domain.by_cell(x.response)[:, 0, : self.material.stress_size]
         xi = x.points.xi
         now = CellStates(u, S, domain.cell_sums(xi), xi - x.increment.committed.xi, may_jump)
-        return self._staleness.renew(now, whole=whole, is_new_step=is_new_step)
+        return self._staleness.renew(now, renewal, is_new_step=is_new_step)
 
-    def _linearise(self, x: BodyIterate, *, whole: bool = False) -> None:
+    def _linearise(self, x: BodyIterate, renewal: Renewal = "damaging") -> None:
         self._load(x)
         last, self._linearised = self._linearised, None  # a failure leaves tangents half written
-        if whole or last is not x:
+        if renewal == "all" or last is not x:
             is_new_step = last is None or last.increment is not x.increment
-            cells = self._stale_cells(x, whole or last is None, is_new_step)
+            cells = self._stale_cells(x, "all" if last is None else renewal, is_new_step)
             self._is_renewed[cells] = True
             self._update_points(
                 x.increment, x.strain, x.points, chosen=self.domain.points_of(cells),
@@ -155,9 +155,9 @@ class Body:
         """After a solve that failed, whose iterates may have been far from any solution."""
         self._linearised = None
 
-    def renew_tangents(self, x: BodyIterate, *, whole: bool) -> Array:
+    def renew_tangents(self, x: BodyIterate, renewal: Renewal) -> Array:
         """Make `stiffness` that of x. Returns the cells that have changed since the last call."""
-        self._linearise(x, whole=whole)
+        self._linearise(x, renewal)
         cells = np.flatnonzero(self._is_renewed)
         self._is_renewed[:] = False
         return cells

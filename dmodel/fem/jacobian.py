@@ -6,6 +6,7 @@ from petsc4py import PETSc
 
 from dmodel.fem.body import Body, BodyIterate
 from dmodel.fem.domain import Array
+from dmodel.fem.staleness import Renewal
 from dmodel.mesh.topology import ranges
 
 
@@ -60,15 +61,15 @@ class Jacobian:
         self._scale[self._diagonal[rows[held]], axis, axis] = 1.0
         return values[entries] * self._scale[entries]
 
-    def update(self, x: BodyIterate, *, exact: bool, damping: float = 0.0) -> None:
-        """Unless `exact`, cells that have hardly changed keep their part.
+    def update(self, x: BodyIterate, renewal: Renewal, damping: float = 0.0) -> None:
+        """Cells that have hardly changed keep their part, as far as `renewal` allows.
 
         `damping` is added to the diagonal, for the displacements of the nodes of broken cells.
         """
         body, domain = self._body, self._body.domain
-        exact = exact or bool(damping)
+        renewal = "all" if damping or self._is_damped else renewal
         with body.clock.phase("assembly"):
-            is_new = self._nodes_of(body.renew_tangents(x, whole=exact or self._is_damped))
+            is_new = self._nodes_of(body.renew_tangents(x, renewal))
             self._is_damped = bool(damping)
             cells = np.flatnonzero(is_new[domain.space.dofmap.list.T].any(axis=0))
             self._assembled.data[:] = 0.0

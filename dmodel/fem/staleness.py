@@ -3,7 +3,7 @@
 Keeping it slows Newton's method a little, and does not touch the residual that it converges on.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,9 +13,12 @@ MOST_DISTORTION = 2e-3  # the strain or rotation of a cell since its tangent was
 # The stress of the kept cells enters the Jacobian too, where its rise makes a part buckle.
 MOST_STRESS_RISE = 0.01
 MOST_STRESS_CHANGE = 0.1
-# Within a step, a damaging point keeps its tangent while its growth changes by less than this share.
+# Within a step, a damaging point may keep its tangent until its growth changes by this share.
 MOST_GROWTH_CHANGE = 0.1
 MOST_STALE = 0.7  # of the cells; keeping the few others would save nothing
+
+# Which tangents to find anew: all, those of all damaging cells too, or as few as will do.
+type Renewal = Literal["all", "damaging", "few"]
 
 
 class CellStates(NamedTuple):
@@ -60,17 +63,18 @@ class Staleness:
         np.copyto(self._S_then, S, where=is_stale)
         return is_stale
 
-    def renew(self, now: CellStates, *, whole: bool, is_new_step: bool) -> Array:
+    def renew(self, now: CellStates, renewal: Renewal, *, is_new_step: bool) -> Array:
         """The cells to renew now. Collective."""
         domain = self._domain
         is_changing = now.may_jump | (domain.cell_sums(now.growth) > 0.0)
         if is_new_step:
             is_stale = self._at_new_step(now, is_changing)
         else:
-            has_moved = np.abs(now.growth - self._growth_then) > MOST_GROWTH_CHANGE * now.growth
+            allowed = MOST_GROWTH_CHANGE * now.growth if renewal == "few" else 0.0
+            has_moved = np.abs(now.growth - self._growth_then) > allowed
             is_stale = now.may_jump | (domain.cell_sums(has_moved) > 0)
         changing, stale = domain.comm.allreduce(np.count_nonzero([is_changing, is_stale], 1))
-        if whole or not changing or stale > MOST_STALE * len(domain.input.cells):
+        if renewal == "all" or not changing or stale > MOST_STALE * len(domain.input.cells):
             is_stale[:] = True
             self._edges_then, self._S_then = self._edges(now.u), now.S.T * self._root_volumes
         np.copyto(self._xi_then, np.where(is_changing, np.nan, now.xi), where=is_stale)

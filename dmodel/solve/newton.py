@@ -16,7 +16,7 @@ from petsc4py import PETSc
 from dmodel.fem.body import Body, BodyIterate, Guess, Increment
 from dmodel.fem.domain import Array
 from dmodel.fem.jacobian import Jacobian
-from dmodel.fem.staleness import MOST_DISTORTION
+from dmodel.fem.staleness import MOST_DISTORTION, Renewal
 from dmodel.solve import damping, petsc_convergence
 from dmodel.solve.lifetime import releasing
 from dmodel.solve.linear import LaggedSolver
@@ -26,6 +26,7 @@ from dmodel.system.errors import StepFailure, StopRequested
 
 Reason = PETSc.SNES.ConvergedReason
 EXACT_EVERY = 7  # iterations; a solve that takes so many may be held up by a kept tangent
+BRISK = 7.0  # the fall of the residual in an iteration after which damaging cells may keep theirs
 
 
 class Accuracy(NamedTuple):
@@ -69,6 +70,13 @@ def _is_diverging(errors: list[float]) -> bool:
     """Points that switch between loading and unloading raise the residual for a while only."""
     exploded = len(errors) > 2 and errors[-1] > 30.0 * errors[0]
     return exploded or (len(errors) > 5 and min(errors[-4:]) > min(errors[:-4]))
+
+
+def _renewal(attempt: _Attempt) -> Renewal:
+    errors = attempt.errors
+    if attempt.accuracy.needs_exact_jacobian or len(errors) % EXACT_EVERY == 0:
+        return "all"
+    return "few" if len(errors) > 1 and BRISK * errors[-1] < errors[-2] else "damaging"
 
 
 class Newton:
@@ -139,7 +147,9 @@ class Newton:
             imbalance = np.abs(self._scale * self.body.residual(attempt.iterate)).max(axis=1)
             raise StepFailure("Newton's method did not converge", self.body.domain.peak(imbalance))
         iterations = int(self._snes.getIterationNumber())
-        return Solution(attempt.iterate, iterations, attempt.energy, attempt.rate < 0, attempt is damped)
+        return Solution(
+            attempt.iterate, iterations, attempt.energy, attempt.rate < 0, attempt is damped
+        )
 
     def _iterate(self, attempt: _Attempt) -> _Attempt:
         self._attempt, factor = attempt, damping.MORE_ITERATIONS if attempt.damping else 1
@@ -158,8 +168,8 @@ class Newton:
         with self.body.clock.phase("linear_solve"):
             return Guess(later, x.w + self._response_to_loads(x, later), x.points)
 
-    def linearise(self, x: BodyIterate, *, exact: bool = True, damping: float = 0.0) -> None:
-        self.jacobian.update(x, exact=exact, damping=damping)
+    def linearise(self, x: BodyIterate, renewal: Renewal = "all", damping: float = 0.0) -> None:
+        self.jacobian.update(x, renewal, damping)
         self.linear.prepare()
 
     def unscaled(self, z: Array) -> Array:
@@ -187,9 +197,8 @@ class Newton:
     def _begin_iteration(self, *_: Any) -> None:
         self.counts["newton_iterations"] += 1
         attempt = self._attempt
-        exact = attempt.accuracy.needs_exact_jacobian or len(attempt.errors) % EXACT_EVERY == 0
         try:
-            self.linearise(attempt.iterate, exact=exact, damping=attempt.damping)
+            self.linearise(attempt.iterate, _renewal(attempt), attempt.damping)
         except StepFailure as failure:
             attempt.raised = failure
 

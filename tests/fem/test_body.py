@@ -51,10 +51,10 @@ def test_derivatives_match_finite_differences(model, dimension):
     x = first_step(body, w, 500.0)
     assert np.mean(x.points.xi > 0) > 0.5
     # Other iterates come between the calls, which must not depend on their order.
-    assembled.update(first_step(body, 0.5 * w, 100.0), exact=True)
+    assembled.update(first_step(body, 0.5 * w, 100.0), "all")
     by_time = body.load_change(x, 501.0)[1][free]
     at(2 * w)
-    assembled.update(x, exact=True)
+    assembled.update(x, "all")
     jacobian = dense(assembled)[free.ravel()][:, free.ravel()]
     exact = np.vstack([jacobian, body.dissipation_gradient(x)[free]])
 
@@ -99,14 +99,33 @@ def test_kept_cells_leave_the_jacobian_nearly_exact_and_are_renewed_when_the_loa
     w = body.at_rest().w
     w[:, 0] = 0.015 * body.domain.input.points[body.domain.node_ids, 0]
     jacobian = Jacobian(body, np.ones_like(w))
-    jacobian.update(first_step(body, w, 0.0), exact=True)
+    jacobian.update(first_step(body, w, 0.0), "all")
     x = first_step(body, 0.98 * w, 0.0)
-    jacobian.update(x, exact=False)
+    jacobian.update(x, "few")
     assert len(jacobian.assembled_rows) == 2 * 9  # the nodes of the column that damages
     kept = dense(jacobian)
-    jacobian.update(x, exact=True)
+    jacobian.update(x, "all")
     exact = dense(jacobian)
     assert 0 < np.abs((kept - exact) / np.abs(exact).max(axis=1, keepdims=True)).max() < 2e-3
-    jacobian.update(first_step(body, w, 0.0), exact=False)
+    jacobian.update(first_step(body, w, 0.0), "few")
     assert len(jacobian.assembled_rows) == len(w)
     jacobian.matrix.destroy()
+
+
+def test_within_a_step_a_damaging_cell_is_kept_until_its_growth_changes():
+    body = build_body(
+        make_plan(load_case("plate_with_hole", box({"ux": 0.0}, n=8))), world(), Clock()
+    )
+    body.loads = Loads(body.domain, [], [], 1.0)
+    w = body.at_rest().w
+    w[:, 0] = 0.015 * body.domain.input.points[body.domain.node_ids, 0]
+    x = first_step(body, w, 0.0)
+
+    def renewed(factor, renewal):
+        body.renew_tangents(x, "all")
+        later = body.evaluate(x.increment, Guess(0.0, factor * w, x.points))
+        return len(body.renew_tangents(later, renewal))
+
+    cells = len(body.domain.cell_ids)
+    assert [renewed(1.001, "few"), renewed(1.001, "damaging")] == [0, cells]
+    assert renewed(1.2, "few") == cells
