@@ -6,7 +6,7 @@ from petsc4py import PETSc
 from scipy.spatial.transform import Rotation
 
 from dmodel import load_case
-from dmodel.fem.body import Increment
+from dmodel.fem.body import Guess, Increment
 from dmodel.fem.jacobian import Jacobian
 from dmodel.fem.loads import Loads
 from dmodel.job.discretisation import build_body
