@@ -11,6 +11,7 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
+from petsc4py import PETSc
 
 from benchmarks.jax_reference import make_update
 from dmodel.fem.body import Body
@@ -22,11 +23,13 @@ class FreshLU:
     def __init__(
         self, ksp: Any, jacobian: Any, body: Body, _: Any, __: str, counts: Counter[str], ___: Any
     ) -> None:
-        self.ksp, self.lagged, self._clock, self._counts = ksp, jacobian, body.clock, counts
+        self.ksp, self._jacobian, self._clock, self._counts = ksp, jacobian, body.clock, counts
+        self.lagged = jacobian.matrix.convert("aij", PETSc.Mat())
 
     def prepare(self) -> None:
         options = {"ksp_type": "preonly", **EXACT_FACTORS.options}
         with self._clock.phase("factorisation"), default_options(options):
+            self._jacobian.matrix.convert("aij", self.lagged)
             self.ksp.setOperators(self.lagged)
             self.ksp.setFromOptions()
             self.ksp.getPC().setUp()

@@ -15,6 +15,7 @@ import dmodel
 from benchmarks.harness import hardware, print_table, use_one_core
 from validation.sweep.comparison import curve_distance
 
+LONG_CRACK = Path(__file__).with_name("long_crack.toml")
 H = "mesh.parameters.h"
 TRIANGLES = {"mesh.parameters.triangles": 1}
 DEEP = {"mesh.parameters.depth": 150, "mesh.parameters.notch": 30, "boundary.2.uy": -0.3}
@@ -34,6 +35,10 @@ SPECIMENS = {
     # Its crack is 12 times as long as the band is wide.
     "deep_beam": Specimen(
         "notched_beam", TRIANGLES | DEEP | {"loading.stop_below": 0.3}, 24.0, 1.25
+    ),
+    # Its crack is 25 internal lengths long, with four cells in each.
+    "long_crack": Specimen(
+        str(LONG_CRACK), {"mesh.file": LONG_CRACK.with_suffix(".geo")}, 0.08, 0.0049
     ),
 }
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple, Self
 
 from dmodel.fem.domain import Array
@@ -15,7 +15,7 @@ from dmodel.job.resolution import resolution_of
 from dmodel.mesh import Mesh
 from dmodel.mesh.geometry import cell_centres, simplex_sizes
 from dmodel.mesh.nesting import Nesting
-from dmodel.solve.marking import Marks, marks_for
+from dmodel.solve.marking import Marks, Resolution, marks_for
 from dmodel.solve.path import Trail, progress
 from dmodel.system.clock import Clock
 from dmodel.system.errors import StepFailure, StopRequested
@@ -83,18 +83,21 @@ class Adaptation:
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         self.discrete.close(error)
 
+    @cached_property
+    def _resolution(self) -> Resolution:
+        return resolution_of(self._first.case, self._first.laws, self._first.mesh.dimension)
+
     def _finer_mesh(self, trail: Trail) -> Nesting | None:
         """One that is fine enough for the trail's last state, or a stage on the way."""
         plan = self.discrete.plan
         if self._refinement is None:
             return None
-        resolution = resolution_of(plan.case, plan.laws, plan.mesh.dimension)
         survey = self.discrete.surveyor.survey(trail.last)
         energy = max(2.0 * abs(trail.last.energies.work), UNLOADED * trail.control.energy_scale)
         limit = self._refinement.max_cells
 
         def split() -> tuple[Mesh, Array] | TooManyCells | None:
-            if (marks := marks_for(survey, resolution, energy)) is None:
+            if (marks := marks_for(survey, self._resolution, energy)) is None:
                 return None
             try:
                 return subdivided(plan.mesh, partial(_goal, marks), limit)[1:]
