@@ -22,6 +22,7 @@ SHORTEST_STEP = 1e-10  # of the duration, or of the energy dissipated so far
 MOST_CUTS = 40  # of one step
 FIRST_STEP = 0.1
 SNAP_STEP = 1e-6  # of the duration
+NOTABLE_LOSS = 1e-3  # of the work, in a snap
 # Arc-length control takes over once a step dissipates this share of the work done in it.
 DISSIPATING = 0.05
 # An unstable step is halved. The steps then follow the mode's growth, by a factor of two or more
@@ -135,10 +136,11 @@ class Stepper:
 
     def _after_snap(self, trail: Trail, step: Candidate, errors: Errors) -> Trail:
         """The line through a jump predicts nothing, so the trail begins anew."""
-        if errors.largest > strides.REJECTED_ERROR:
-            start, end = trail.last, step.state
+        start, end = trail.last, step.state
+        work = max(abs(end.energies.work), step.found.energy_scale / 2, 1e-300)
+        lost = -energy_gap(start.energies, end.energies) / work
+        if errors.largest > strides.REJECTED_ERROR or lost > NOTABLE_LOSS:
             place = self._body.domain.peak(np.abs(end.u - start.u).max(axis=1))
-            lost = -energy_gap(start.energies, end.energies) / end.energies.work
             self._notify(snapping(end.time, place, lost))
         control = trail.control._replace(
             stride=SNAP_STEP * self._loading.duration,

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+import dmodel
+
 ARCH = """
 Point(1) = {0, 0, 0}; Point(2) = {10, 1.5, 0}; Point(3) = {10, 2, 0}; Point(4) = {0, 0.5, 0};
 Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};
@@ -41,3 +43,17 @@ def test_a_snap_lands_on_the_static_curve(solve, tmp_path, cells):
     assert travel[jump + 1] < -1.5 < travel[jump]
     assert loaded.curve["force"][jump] == pytest.approx(limit, rel=5e-3)
     assert any("snap through" in warning for warning in loaded.summary["warnings"])
+
+
+def test_a_run_resumes_from_the_state_just_after_a_snap(solve, tmp_path):
+    (file := tmp_path / "arch.geo").write_text(ARCH.replace("CELLS", "12"))
+    overrides = half_arch(file, {"force": [0.0, LOAD]})
+    whole, case = (
+        solve("plate_with_hole", overrides),
+        dmodel.load_case("plate_with_hole", overrides),
+    )
+    options = {"out": tmp_path / "stopped", "quiet": True}
+    stopped = dmodel.run(case, on_step=lambda step: step.displacement < -1.5, **options)
+    assert stopped.summary["steps"] < whole.summary["steps"]
+    resumed = dmodel.run(case, resume=True, **options).curve
+    assert resumed["displacement"][-1] == pytest.approx(whole.curve["displacement"][-1], rel=1e-4)
