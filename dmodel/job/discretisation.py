@@ -63,8 +63,9 @@ class Discretisation:
         accuracy = accuracy_for(case.solver.tolerance, case.loading.steps is not None)
         self._newton = Newton(body, accuracy, case.solver.linear, counts, poll, notify)
         self.stepper = Stepper(
-            self._newton, case.loading, case.solver.tolerance, self.gauges.reading, notify
-        )
+            self._newton, case.loading, case.solver.tolerance, self.gauges.reading, notify,
+            is_viscous=all(material.eta_v > 0 for material in plan.materials),
+        )  # fmt: skip
 
     def start(self) -> Trail:
         """The unloaded body."""

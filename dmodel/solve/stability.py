@@ -11,6 +11,7 @@ import numpy as np
 
 from dmodel.fem.body import Guess
 from dmodel.fem.domain import Array
+from dmodel.fem.state import State
 from dmodel.solve.modes import negative_mode
 from dmodel.solve.newton import Newton, Solution
 from dmodel.solve.path import Trail
@@ -18,7 +19,9 @@ from dmodel.system.wording import format_point
 
 PROBE = 1e-6  # of the displacements: enough of the mode to see how it changes D
 DEFLECTION = 1e-2  # of the body's size
-UNIFORM = 2e-4  # near the peak, xi differs by 0.6 % or more in a strip that narrows by 0.01 %
+# When a strip first turns unstable, xi differs by up to 0.04 % from the solver's noise alone, and
+# by 0.6 % or more if the strip narrows by 0.01 %.
+UNIFORM = 1.5e-3
 
 
 class Stability:
@@ -59,11 +62,11 @@ class Stability:
             mode = self._search(expected)
             return None if mode is None else newton.unscaled(mode)
 
-    def is_uniform(self, trail: Trail) -> bool:
-        """Whether most of the points that damage are alike, but for the solver's noise."""
-        domain, xi = self._body.domain, trail.last.xi
+    def is_uniform(self, state: State) -> bool:
+        """Whether most of the damaged points are alike, but for the solver's noise."""
+        domain, xi = self._body.domain, state.xi
         is_alike = xi > (1.0 - UNIFORM) * domain.largest(xi)
-        return domain.total(is_alike) > 0.5 * domain.total(xi > trail.before.xi) > 0
+        return domain.total(is_alike) > 0.5 * domain.total(xi > 0.0) > 0
 
     def disturbed(self, trail: Trail, found: Solution, mode: Array, size: float) -> Trail:
         """The trail with a trace of the mode in it, which changes D by `size` at most."""

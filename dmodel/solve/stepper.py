@@ -44,12 +44,13 @@ class Stepper:
         tolerance: float,
         read: Callable[[State], Reading],
         notify: Callable[[str], None],
+        is_viscous: bool,
     ) -> None:
         self._newton, self._body, self._loading, self._read = newton, newton.body, loading, read
         self._attempts = Attempts(newton, read, second_order=not loading.steps)
         self._estimator = Estimator(newton.body, read, tolerance)
         self._stability = Stability(newton)
-        self._notify = notify
+        self._notify, self._is_viscous = notify, is_viscous
 
     def start(self, initial_damage: Array) -> Trail:
         """Find the unloaded state. Initial damage is raised in stages, for dbar to follow."""
@@ -130,9 +131,13 @@ class Stepper:
         )
 
     def _is_snap(self, trail: Trail, step: Candidate) -> bool:
-        """No step is short enough to follow an elastic snap, so a very short one may jump."""
+        """No step is short enough to follow an elastic snap, so a very short one may jump.
+
+        Without viscosity the damage could jump too, past a snap-back that the user should see.
+        """
         is_short = step.state.time - trail.last.time < SNAP_STEP * self._loading.duration
-        return step.found.was_damped and is_short and trail.control.parameter == "time"
+        is_slowed = self._is_viscous and trail.control.parameter == "time"
+        return step.found.was_damped and is_short and is_slowed
 
     def _after_snap(self, trail: Trail, step: Candidate, errors: Errors) -> Trail:
         """The line through a jump predicts nothing, so the trail begins anew."""
@@ -155,9 +160,11 @@ class Stepper:
 
     def _after_unstable(self, trail: Trail, step: Candidate, mode: Array) -> Trail:
         tries = trail.control.unstable_tries + 1
+        # A uniform body has no imperfection to wait for, and round-off would soon pass for one.
+        if tries < TRIES_TO_DISTURB and self._stability.is_uniform(trail.last):
+            tries = TRIES_TO_DISTURB
         trail = trail._replace(control=trail.control._replace(unstable_tries=tries))
-        # In a uniform body, round-off may decide before a disturbance does.
-        if tries == TRIES_TO_DISTURB - self._stability.is_uniform(trail):
+        if tries == TRIES_TO_DISTURB:
             self._notify(branching(trail.last.time, self._place(mode)))
         earlier, since = divmod(tries - TRIES_TO_DISTURB, TRIES_BETWEEN_DISTURBANCES)
         if since or earlier not in range(len(IMPERFECTIONS)):

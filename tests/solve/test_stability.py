@@ -30,7 +30,8 @@ def test_a_strip_breaks_at_its_waist(solve, waist, half_peak, linear):
         assert result.curve["external_work"][-1] == pytest.approx(3484, rel=0.005)
 
 
-@pytest.mark.parametrize(("model", "theta"), [("A", 1.0), ("B", 0.0), ("C", 1.0)])
+@pytest.mark.parametrize("theta", [0.0, 1.0])
+@pytest.mark.parametrize("model", "ABC")
 def test_a_perfect_strip_gets_one_crack_and_says_that_its_place_is_arbitrary(solve, model, theta):
     law = {"regularization.model": model, "regularization.gradient": GRADIENT[model]}
     result = solve(STRIP, law | {"material.theta": theta, "mesh.parameters.waist": 0.0})
