@@ -2,12 +2,14 @@
 
     python -m benchmarks.refinement [SPECIMEN]...
 
-"uniform" is the same coarse mesh, refined all over, and so has the same cells in the crack.
+"uniform" is the same coarse mesh, refined all over, and so has nearly the same cells in the crack.
 "graded" is gmsh's mesh of that size along the known path: of triangles, but for the plate.
 """
 
 import argparse
+import io
 import tempfile
+from contextlib import redirect_stderr
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -56,7 +58,8 @@ def rows_for(name: str, folder: Path) -> list[list[Any]]:
         brief = {H: specimen.coarse, "loading.steps": 1, "loading.duration": 1.0}
         brief |= {f"boundary.{len(case.boundary) - 1}.u{case.output.curve.direction}": 1e-6}
         brief |= {"refinement.size": 1e9} if "refinement.size" in overrides else {}
-        dmodel.run(dmodel.load_case(case, brief), folder / "compiling", overwrite=True, quiet=True)
+        with redirect_stderr(io.StringIO()):  # its warning of a coarse mesh would mislead
+            dmodel.run(dmodel.load_case(case, brief), folder / "brief", overwrite=True, quiet=True)
         results[mesh] = dmodel.run(dmodel.load_case(case, overrides), folder / mesh, quiet=True)
     uniform, rows = results["uniform"], []
     for mesh, result in results.items():
