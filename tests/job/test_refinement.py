@@ -17,6 +17,8 @@ from dmodel.storage.stored import mesh_at
 from tests.samples import DATA, REFINING_PLATE, assert_same_curve, box, files_in
 from validation.sweep.comparison import curve_distance
 
+pytestmark = pytest.mark.slow
+
 SIZE = REFINING_PLATE["refinement.size"]
 
 

@@ -16,6 +16,7 @@ def mine(D):
 """
 
 
+@pytest.mark.slow
 def test_a_copy_of_model_c_gives_its_curve_and_its_result_needs_no_code(solve, tmp_path):
     file = tmp_path / "tuples.py"
     file.write_text(COPY_OF_C)

@@ -51,6 +51,7 @@ def mutated(data, rng):
         *("2.msh", "2b.msh", "4.msh", "4b.msh", "mixed.msh", "neper.msh"),
     ],
 )
+@pytest.mark.slow
 def test_damaged_files(tmp_path, gmsh_box, strip, name):
     archive = io.BytesIO()
     save_mesh(strip, archive)

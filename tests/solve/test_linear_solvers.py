@@ -52,6 +52,7 @@ def test_factors_are_reused(solve):
 
 
 @pytest.mark.parametrize("spoilt", ["MUMPS", "frontal"])
+@pytest.mark.slow
 def test_stalled_factors_hand_over_to_lu(solve, bar, monkeypatch, spoilt):
     """Spoilt pivots stand in for a Jacobian that is far from symmetric."""
     case = {"loading.steps": 12, "boundary.2.ux": 0.4, "mesh.parameters.n": 30}

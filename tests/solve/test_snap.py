@@ -5,6 +5,8 @@ import pytest
 
 import dmodel
 
+pytestmark = pytest.mark.slow
+
 ARCH = """
 Point(1) = {0, 0, 0}; Point(2) = {10, 1.5, 0}; Point(3) = {10, 2, 0}; Point(4) = {0, 0.5, 0};
 Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};

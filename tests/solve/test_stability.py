@@ -21,6 +21,7 @@ def cracks(result):
 # Half-peak displacements of the first release at solver.tolerance = 1e-5, where it stays stable.
 @pytest.mark.parametrize("linear", ["direct", "iterative"])
 @pytest.mark.parametrize(("waist", "half_peak"), [(1e-3, 1.276), (1e-4, 1.280)])
+@pytest.mark.slow
 def test_a_strip_breaks_at_its_waist(solve, waist, half_peak, linear):
     result = solve(STRIP, {"mesh.parameters.waist": waist, "solver.linear": linear})
     assert result.summary["displacement_at_half_peak"] == pytest.approx(half_peak, rel=0.005)
@@ -32,6 +33,7 @@ def test_a_strip_breaks_at_its_waist(solve, waist, half_peak, linear):
 
 @pytest.mark.parametrize("theta", [0.0, 1.0])
 @pytest.mark.parametrize("model", "ABC")
+@pytest.mark.slow
 def test_a_perfect_strip_gets_one_crack_and_says_that_its_place_is_arbitrary(solve, model, theta):
     law = {"regularization.model": model, "regularization.gradient": GRADIENT[model]}
     result = solve(STRIP, law | {"material.theta": theta, "mesh.parameters.waist": 0.0})
@@ -41,12 +43,14 @@ def test_a_perfect_strip_gets_one_crack_and_says_that_its_place_is_arbitrary(sol
     assert any("the solution branches" in warning for warning in summary["warnings"])
 
 
+@pytest.mark.slow
 def test_the_strip_after_an_unloading_cycle(solve):
     cycle = [[0, 0], [550, 1.1], [1000, 0.2], [2900, 4.0]]
     result = solve(STRIP, {"boundary.2.ux": cycle, "loading.duration": 2900.0})
     assert result.summary["displacement_at_half_peak"] == pytest.approx(1.280, rel=0.005)
 
 
+@pytest.mark.slow
 def test_arc_length_localises_too_and_takes_its_snap_back_for_stable(solve):
     result = solve(STRIP, {"loading.control": "arc-length", "material.eta_v": 0.0})
     assert cracks(result) == 1 and result.summary["displacement_at_half_peak"] < 1.0

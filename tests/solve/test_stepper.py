@@ -17,6 +17,7 @@ PULLED = {"boundary.2": {"on": {"x": 40.0}, "traction": [2000.0, 0.0]}}
 
 
 @pytest.mark.parametrize("end", [0.02, 0.13, 13.0])
+@pytest.mark.slow
 def test_the_peak_does_not_depend_on_where_the_ramp_ends(solve, end):
     ramp = {"boundary.2.ux": end, "loading.duration": 5000 * end}
     # The first release gives 1285 with the shortest of these ramps.
@@ -68,6 +69,7 @@ def test_a_node_that_runs_away_ends_the_run(solve, bar, monkeypatch):
 
 
 @pytest.mark.parametrize("eta_v", [0.0, 1.0])
+@pytest.mark.slow
 def test_force_control_says_that_it_has_met_the_limit_load(solve, bar, tmp_path, eta_v):
     limit = solve(bar, {"material.eta_v": eta_v, "loading.stop_below": 0.99}).summary["peak_force"]
     with pytest.raises(dmodel.SolverError, match=r"(?s)limit load.*arc-length"):
@@ -126,6 +128,7 @@ def test_cut_steps_keep_no_earlier_states_alive(bar):
     assert summary["cutbacks"] > 5 and alive[0] - before <= 3
 
 
+@pytest.mark.slow
 def test_the_damped_last_resort_finds_the_same_equilibrium(solve, monkeypatch):
     """Here every try that begins near its solution is declared to diverge."""
     usual = solve("plate_with_hole", TINY_PLATE)

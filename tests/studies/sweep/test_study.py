@@ -37,6 +37,7 @@ def test_runs_are_reused_until_their_inputs_or_files_change(write_study):
     assert recorded("reused") == [False]
 
 
+@pytest.mark.slow
 def test_a_failed_run_or_picture_costs_nothing_else(write_study, monkeypatch):
     name = write_study(
         'title = "<script>"\nset.loading.stop_below = 0.9\n'
@@ -53,6 +54,7 @@ def test_a_failed_run_or_picture_costs_nothing_else(write_study, monkeypatch):
     assert page.count("data:image/png") == 2
 
 
+@pytest.mark.slow
 def test_an_interruption_stops_the_study_and_its_run_is_resumed(write_study, monkeypatch):
     name = write_study(TWO_RUNS + NO_FIELDS)
 
