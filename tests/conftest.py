@@ -52,9 +52,13 @@ eta_v = 1.0
 @pytest.fixture(scope="session", autouse=True)
 def kernels(worker_id):
     """Two workers share the compiling. Left to the tests, each would wait for the other."""
-    variants = {"gw0": [(2, 0.0), (3, 1.0)], "gw1": [(2, 1.0), (3, 0.0)]}
-    for dimension, closure in variants.get(worker_id, []):
-        MaterialPoints([PAPER._replace(closure=closure)], (), [], dimension)
+    closes, by_stress = PAPER._replace(closure=1.0), PAPER._replace(by_stress=1.0)
+    variants = {
+        "gw0": [(2, PAPER), (3, closes), (2, by_stress)],
+        "gw1": [(2, closes), (3, PAPER), (3, by_stress)],
+    }
+    for dimension, parameters in variants.get(worker_id, []):
+        MaterialPoints([parameters], (), [], dimension)
 
 
 @pytest.fixture

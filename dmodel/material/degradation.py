@@ -4,6 +4,8 @@
 the paper's     I - D   (1 - tr D / 3)^e_d
 cohesive        g(D)    g(tr D / 3)           g(d) = (1 - d)^2 / ((1 - d)^2 + m_d d (1 + p_d d))
 
+The split by stress also has g_c(d) = (1 - d)^2 / ((1 - d)^2 + m_c d + 3 d^2), for pressure.
+
 `cohesion` is None in the paper's kernel, which is then compiled without the code for g.
 """
 
@@ -91,6 +93,18 @@ def isotropic(D: Tensor, cohesion: Cohesion | None, p: Parameters) -> Isotropic:
     f_d = power(1.0 - d, p.e_d)
     slope = -p.e_d * f_d / (3.0 * (1.0 - d))
     return f_d, slope, (1.0 - p.e_d) * slope / (3.0 * (1.0 - d))
+
+
+@compiled
+def crushing(D: Tensor, p: Parameters) -> Isotropic:
+    """g_c. Like g, it goes on below zero as its parabola."""
+    mean = trace(D) / 3.0
+    d, below = max(mean, 0.0), min(mean, 0.0)
+    Q, Q_slope = (1.0 - d) * (1.0 - d) + d * (p.m_c + 3.0 * d), 8.0 * d + p.m_c - 2.0
+    g_c = (1.0 - d) * (1.0 - d) / Q
+    slope = (-2.0 * (1.0 - d) - g_c * Q_slope) / Q
+    bend = (2.0 - 2.0 * slope * Q_slope - 8.0 * g_c) / Q
+    return g_c + below * (slope + 0.5 * below * bend), (slope + below * bend) / 3.0, bend / 9.0
 
 
 @compiled

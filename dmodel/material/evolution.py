@@ -15,11 +15,12 @@ is a sum of squares that keeps its digits in a broken point, where Y is huge and
 import math
 from typing import Any, NamedTuple
 
-from dmodel.material import elasticity, hardening, integration
+from dmodel.material import hardening, integration, laws
 from dmodel.material.eigen import Axes, from_axes, principal, to_axes, unturned
 from dmodel.material.jit import compiled
+from dmodel.material.laws import KernelOptions
 from dmodel.material.micromorphic import Coupling, evaluate_tuple, penalty_force
-from dmodel.material.parameters import KernelOptions, Parameters
+from dmodel.material.parameters import Parameters
 from dmodel.material.spectral import at_each_pair, at_each_value, second_differences
 from dmodel.material.tensors import (
     Tensor,
@@ -46,7 +47,7 @@ _ramp_half_curvature = at_each_value(hardening.ramp_half_curvature)
 class Step(NamedTuple):
     """What stays fixed while a point is solved."""
 
-    eta: Tensor
+    strain: Any  # eta, as the law has prepared it
     D_n: Tensor
     xi_n: float
     dt: float
@@ -63,7 +64,7 @@ class Iterate(NamedTuple):
     dgamma: float
     D_values: Tensor
     D_axes: Axes
-    elastic: elasticity.Elastic
+    elastic: laws.Elastic
     Y_values: Tensor
     Y_axes: Axes  # relative to D_axes
     Y_plus: Tensor
@@ -80,17 +81,17 @@ class Iterate(NamedTuple):
 
 
 @compiled
-def _driving_force(D: Tensor, elastic: elasticity.Elastic, step: Step) -> Tensor:
+def _driving_force(D: Tensor, elastic: laws.Elastic, step: Step) -> Tensor:
     """Y + Y_h. Also leaves d(D) and its derivatives in `step.coupling`."""
     evaluate_tuple(D, step.coupling)
-    return elasticity.release_rate(elastic, step.p) - penalty_force(step.coupling, D)
+    return laws.release_rate(elastic, step.p) - penalty_force(step.coupling, D)
 
 
 @compiled
 def is_surely_elastic(step: Step) -> bool:
     """The early exit: an upper bound of tau at the committed state, with no eigenvalues."""
     D, p = step.D_n, step.p
-    Y = _driving_force(D, elasticity.elastic_state(step.eta, D, p, step.options), step)
+    Y = _driving_force(D, laws.elastic_state(step.options, step.strain, D, p), step)
     off_diagonal = D - diagonal(D.xx, D.yy, D.zz, D)
     least = min(D.xx, D.yy, D.zz) - math.sqrt(ddot(off_diagonal, off_diagonal))  # of D's values
     B = hardening.distortion(least, p)
@@ -114,7 +115,7 @@ def _growth(D: Tensor, values: Tensor, axes: Axes, lag: float, step: Step) -> tu
 def evaluate(D: Tensor, dgamma: float, step: Step) -> Iterate:
     p = step.p
     D_values, D_axes = principal(D)
-    elastic = elasticity.elastic_state(step.eta, D, p, step.options)
+    elastic = laws.elastic_state(step.options, step.strain, D, p)
     Y = to_axes(_driving_force(D, elastic, step), D_axes) - _back_force(D_values, p)
 
     width = hardening.RAMP_WIDTH * p.Y0

@@ -2,7 +2,7 @@
 
 import math
 
-from dmodel.material import dense, elasticity
+from dmodel.material import dense, laws
 from dmodel.material.evolution import (
     Iterate,
     Step,
@@ -33,7 +33,7 @@ def factorise_jacobian(x: Iterate, step: Step, work: Workspace, dgamma_fixed: bo
         store(penalty_force_by_damage(k, step.coupling, x.D), work.columns[:, k])
     for k in range(4 if n == 4 else LANES):
         dD = unit(k, x.D)
-        _, dY_e = elasticity.by_damage(x.elastic, dD, step.p)
+        _, dY_e = laws.by_damage(x.elastic, dD, step.p)
         d_flow_rule, d_criterion = residual_by_damage(
             x, slopes, dD, dY_e - load(work.columns[:, k], dD)
         )

@@ -94,8 +94,12 @@ class Dissipation:
         return self._eta_v * (end.xi - start.xi) ** 2 / dt
 
 
-def stiffness_left(parameters: Array, damage: Array) -> Array:
-    """Along a principal axis of D with this value: see degradation.py."""
-    intact, m_d = 1.0 - damage, parameters["m_d"]
-    cohesive = intact**2 / (intact**2 + m_d * damage * (1.0 + parameters["p_d"] * damage))
-    return np.where(m_d > 0.0, cohesive, intact)
+def stiffness_left(parameters: Array, largest: Array, mean: Array) -> Array:
+    """The least share in any direction, from the largest and the mean eigenvalue of D.
+
+    See degradation.py.
+    """
+    intact, m_d = 1.0 - largest, parameters["m_d"]
+    cohesive = intact**2 / (intact**2 + m_d * largest * (1.0 + parameters["p_d"] * largest))
+    directed = np.where(parameters["theta"] > 0.0, intact, 1.0)
+    return np.where(m_d > 0.0, cohesive, np.minimum(directed, (1.0 - mean) ** parameters["e_d"]))

@@ -1,11 +1,14 @@
 """What is reported of a converged state: energies, the whole stress, principal damage."""
 
-from dmodel.material import elasticity, hardening, kinematics
+import math
+
+from dmodel.material import hardening, kinematics, laws
 from dmodel.material.eigen import principal
 from dmodel.material.jit import kernel
-from dmodel.material.parameters import KernelOptions, load_parameters
+from dmodel.material.laws import KernelOptions
+from dmodel.material.parameters import load_parameters
 from dmodel.material.spectral import at_each_value
-from dmodel.material.tensors import Array, Solid, Tensor, as_solid, load, store, trace, zero
+from dmodel.material.tensors import Array, Solid, Tensor, as_solid, ddot, load, store, trace, zero
 
 _kinematic_energies = at_each_value(hardening.kinematic_hardening_energy)
 
@@ -15,30 +18,33 @@ def observe_points(
     options: KernelOptions,
     parameters: Array,
     region: Array,
+    chosen: Array,
     strains: Array,
     states: Array,
     out: Array,
 ) -> None:
-    """Rows of S (six components), psi_e + psi_h + psi_d, the largest eigenvalue of D, eta_zz."""
+    """A row of `points.Observed` for each chosen point."""
     E, strain = zero(like), kinematics.logarithmic_strain(zero(like))
-    for i in range(len(strains)):
+    for i in chosen:
         p, D, xi = (
             load_parameters(parameters[region[i]]),
             load(states[i], like),
             states[i, len(like)],
         )
         E, strain = kinematics.next_strain(strains[i], E, strain)
-        elastic = elasticity.elastic_state(strain.eta, D, p, options)
-        S = kinematics.through_logarithm(elasticity.alpha(elastic, p), strain)
+        elastic = laws.elastic_state(options, laws.prepared(options, strain.eta, p), D, p)
+        alpha, Y_e = laws.alpha(elastic, p), laws.release_rate(elastic, p)
+        S = kinematics.through_logarithm(alpha, strain)
         D_values, _ = principal(D)
         store(as_solid(S), out[i])
         out[i, 6] = (
-            elasticity.elastic_energy(elastic, p)
+            0.5 * ddot(alpha, elastic.eta)  # psi_e grows with the square of eta along any ray
             + trace(_kinematic_energies(D_values, p))
             + hardening.isotropic_hardening_energy(xi, p)
         )
         out[i, 7] = max(D_values.xx, D_values.yy, D_values.zz)
-        out[i, 8] = elastic.eta.zz
+        out[i, 8] = laws.thickness_strain(elastic, p)
+        out[i, 9] = math.sqrt(3.0 * ddot(Y_e, Y_e))
 
 
 @kernel

@@ -23,19 +23,9 @@ class Parameters(NamedTuple):
     closure: float = 0.0  # 1 if only tension damages, and cracks close
     m_d: float = 0.0  # initial slope of the cohesive degradation; 0 for the paper's degradation
     p_d: float = 1.0  # shape of its softening
-
-
-class Options(NamedTuple):
-    """Asks for the kernel with closure, the cohesive degradation and plane stress.
-
-    With an empty tuple in its place, Numba compiles the paper's model alone, which is smaller
-    and faster: it resolves `len(options) == 0` while it compiles.
-    """
-
-    plane_stress: bool
-
-
-type KernelOptions = Any  # Options, or ()
+    by_stress: float = 0.0  # 1 for the split by stress, which has closure and needs m_d
+    friction: float = 0.6  # of its rubble
+    m_c: float = 0.0  # initial slope of its degradation under pressure; with 0 nothing crushes
 
 
 @compiled
@@ -43,5 +33,5 @@ def load_parameters(r: Any) -> Parameters:
     """From a record of an array to values, which the compiler may keep in registers."""
     return Parameters(
         r.mu, r.K, r.theta, r.e_d, r.Y0, r.c_d, r.H_d, r.r_d, r.s_d, r.K_h, r.n_h, r.a_h, r.eta_v,
-        r.closure, r.m_d, r.p_d,
+        r.closure, r.m_d, r.p_d, r.by_stress, r.friction, r.m_c,
     )  # fmt: skip

@@ -6,18 +6,20 @@ state     D (xx, yy, zz, xy in 2D; all six in 3D), then xi
 tangent   d response / d strain; a shear column varies E_xy and E_yx together
 """
 
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Iterator, Sequence
+from copy import copy
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from dmodel.material.jit import KERNEL_FOLDER, kernel
+from dmodel.material.laws import variants_for
 from dmodel.material.memory import with_all_components
 from dmodel.material.micromorphic import HESSIAN
 from dmodel.material.observe import decompose, observe_points
-from dmodel.material.parameters import Options, Parameters
+from dmodel.material.parameters import Parameters
 from dmodel.material.tensors import Array, Plane, Solid
 from dmodel.material.tuple_code import compile_tuple
 from dmodel.material.update import predict_states, update_points
@@ -38,6 +40,7 @@ class Observed(NamedTuple):
     energy: Array  # psi_e + psi_h + psi_d
     largest_damage: Array
     eta_zz: Array  # in 2D, the logarithm of the thickness stretch
+    drive: Array  # tau of an intact point: its damage begins where this reaches Y0
 
 
 class _Kernels(NamedTuple):
@@ -47,9 +50,9 @@ class _Kernels(NamedTuple):
 
 
 @cache
-def _kernels(dimension: int, is_the_papers: bool) -> _Kernels:
+def _kernels(dimension: int, suffix: str) -> _Kernels:
     """Each variant has its own folder, so that two jobs can compile two of them at once."""
-    name = f"{KERNEL_FOLDER.name}-{dimension}d{'' if is_the_papers else '-options'}"
+    name = f"{KERNEL_FOLDER.name}-{dimension}d{suffix}"
     folder = KERNEL_FOLDER.with_name(name)
     return _Kernels(folder, kernel(update_points, folder), kernel(observe_points, folder))
 
@@ -89,8 +92,11 @@ class MaterialPoints:
         rows = np.array(penalty, float, ndmin=2)[:, list(self.solved_fields)]
         self.penalties = np.broadcast_to(rows, (len(parameters), rows.shape[1])).copy()
         self.H = self.penalties[0]
-        is_the_papers = not plane_stress and not any(p.closure or p.m_d for p in parameters)
-        self._options = () if is_the_papers else Options(plane_stress)
+        variants = variants_for(parameters, plane_stress)
+        self._variants = [
+            (v.options, _kernels(dimension, v.suffix), np.array([v == own for own in variants]))
+            for v in dict.fromkeys(variants)
+        ]
         self._like = Plane(*[0.0] * 4) if dimension == 2 else Solid(*[0.0] * 6)
         n = len(self._like)
         self.stress_size = 3 * (dimension - 1)
@@ -98,15 +104,22 @@ class MaterialPoints:
         self.state_size = n + 1
         self._table = np.zeros((len(self.H), HESSIAN + n, n))
         self._work = new_workspace()
-        self._kernels = _kernels(dimension, is_the_papers)
-        load_kernels(self._kernels.folder, self._call_on_no_points)
+        for options, kernels, _ in self._variants:
+            load_kernels(kernels.folder, partial(self._call_on_no_points, options, kernels))
         load_kernels(KERNEL_FOLDER, _call_shared_kernels)
 
-    def _call_on_no_points(self) -> None:
+    def _call_on_no_points(self, options: Any, kernels: _Kernels) -> None:
+        alone = copy(self)
+        alone._variants = [(options, kernels, np.ones(1, bool))]
         region = np.zeros(0, np.int32)
         strain, state = np.zeros((0, self.strain_size)), np.zeros((0, self.state_size))
-        self.update(region, strain, state, 1.0, state=state, response=strain)
-        self.observe(region, strain, state)
+        alone.update(region, strain, state, 1.0, state=state, response=strain)
+        alone.observe(region, strain, state)
+
+    def _by_law(self, region: Array, chosen: Array) -> Iterator[tuple[Any, _Kernels, Array]]:
+        """The options and the kernels of each law, with those of the chosen points that obey it."""
+        for options, kernels, is_used in self._variants:
+            yield options, kernels, chosen if is_used.all() else chosen[is_used[region[chosen]]]
 
     def update(
         self,
@@ -139,13 +152,14 @@ class MaterialPoints:
             earlier = np.empty((0, 0))
         if chosen is None:
             chosen = np.arange(len(strain))
-        failed = self._kernels.update(
-            self._like, self._options, self.parameters, region, self._fill, self._table,
-            self.penalties, self._work, chosen, strain, _frozen(committed), _frozen(earlier),
-            float(dt), float(dt_ratio), state, response, tangent, state_slope,
-        )  # fmt: skip
-        if failed >= 0:
-            raise PointFailure(failed)
+        for options, kernels, own in self._by_law(region, chosen):
+            failed = kernels.update(
+                self._like, options, self.parameters, region, self._fill, self._table,
+                self.penalties, self._work, own, strain, _frozen(committed), _frozen(earlier),
+                float(dt), float(dt_ratio), state, response, tangent, state_slope,
+            )  # fmt: skip
+            if failed >= 0:
+                raise PointFailure(failed)
 
     def predict(
         self, committed: Array, old_strain: Array, strain: Array, slope: Array, *, state: Array
@@ -154,11 +168,10 @@ class MaterialPoints:
         predict_states(_frozen(committed), old_strain, strain, slope, state)
 
     def observe(self, region: Array, strain: Array, state: Array) -> Observed:
-        out = np.empty((len(strain), 9))
-        self._kernels.observe(
-            self._like, self._options, self.parameters, region, strain, _frozen(state), out
-        )
-        return Observed(out[:, :6], out[:, 6], out[:, 7], out[:, 8])
+        out, state = np.empty((len(strain), 10)), _frozen(state)
+        for options, kernels, own in self._by_law(region, np.arange(len(strain))):
+            kernels.observe(self._like, options, self.parameters, region, own, strain, state, out)
+        return Observed(out[:, :6], *out[:, 6:].T)
 
 
 def as_matrices(components: Array) -> Array:

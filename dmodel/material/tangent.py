@@ -1,6 +1,6 @@
 """The consistent tangent: d (S, d) / d (E, dbar), with the local equations kept satisfied."""
 
-from dmodel.material import dense, elasticity, kinematics
+from dmodel.material import dense, kinematics, laws
 from dmodel.material.evolution import Iterate, Step, residual_by_force, slopes_at
 from dmodel.material.jit import compiled
 from dmodel.material.kinematics import Strain, through_logarithm, unit_strain
@@ -12,14 +12,14 @@ from dmodel.material.workspace import LANES, Workspace
 
 @compiled
 def elastic_tangent(
-    elastic: elasticity.Elastic, strain: Strain, step: Step, work: Workspace, tangent: Array
+    elastic: laws.Elastic, strain: Strain, step: Step, work: Workspace, tangent: Array
 ) -> None:
     """The tangent at fixed D."""
     s, p = kinematics.working_components(elastic.D), step.p
-    alpha, bends = elasticity.alpha(elastic, p), kinematics.logarithm_bends(strain)
+    alpha, bends = laws.alpha(elastic, p), kinematics.logarithm_bends(strain)
     for j in range(LANES):
         dE = unit_strain(j, elastic.D)
-        d_alpha, _ = elasticity.by_strain(elastic, through_logarithm(dE, strain), p)
+        d_alpha, _ = laws.by_strain(elastic, through_logarithm(dE, strain), p)
         dS = kinematics.stress_change(alpha, d_alpha, dE, strain, bends)
         kinematics.store_stress(dS, work.stress[:, j])
     for i in range(len(tangent)):
@@ -37,7 +37,7 @@ def _damage_changes(x: Iterate, strain: Strain, step: Step, work: Workspace, fir
     slopes = slopes_at(x, step.p)
     for j in range(LANES):
         d_eta = through_logarithm(unit_strain(first + j, x.D), strain)
-        _, dY_e = elasticity.by_strain(x.elastic, d_eta, step.p)
+        _, dY_e = laws.by_strain(x.elastic, d_eta, step.p)
         dY = dY_e + load(work.columns[:, j], x.D)
         d_flow_rule, d_criterion = residual_by_force(x, slopes, dY)
         store(-1.0 * d_flow_rule, work.columns[:, j])
@@ -55,7 +55,7 @@ def add_damage_tangent(
     for first in range(0, size, LANES):
         _damage_changes(x, strain, step, work, first)
         for j in range(LANES):
-            d_alpha, _ = elasticity.by_damage(x.elastic, load(work.columns[:, j], x.D), step.p)
+            d_alpha, _ = laws.by_damage(x.elastic, load(work.columns[:, j], x.D), step.p)
             kinematics.store_stress(through_logarithm(d_alpha, strain), work.stress[:, j])
         for j in range(min(LANES, size - first)):
             dD = load(work.columns[:, j], x.D)

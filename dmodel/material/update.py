@@ -3,12 +3,13 @@
 import math
 from typing import Any
 
-from dmodel.material import elasticity, integration, kinematics
+from dmodel.material import integration, kinematics, laws
 from dmodel.material.evolution import Step, evaluate, is_surely_elastic
 from dmodel.material.jit import kernel
+from dmodel.material.laws import KernelOptions
 from dmodel.material.local_solver import solve_point
 from dmodel.material.micromorphic import VALUE, Coupling, evaluate_tuple
-from dmodel.material.parameters import KernelOptions, load_parameters
+from dmodel.material.parameters import load_parameters
 from dmodel.material.tangent import add_damage_tangent, elastic_tangent
 from dmodel.material.tensors import Array, Tensor, ddot, load, store, zero
 
@@ -46,13 +47,14 @@ def update_points(
     for i in chosen:
         p, state = load_parameters(parameters[region[i]]), states[i]
         E, strain = kinematics.next_strain(strains[i], E, strain)
+        prepared = laws.prepared(options, strain.eta, p)
         coupling = Coupling(tuple_function, tuple_table, H[region[i]], strains[i, s:])
         D_n, xi_n, history = (
             load(committed[i], like),
             committed[i, n],
             integration.backward_euler(like),
         )
-        step = Step(strain.eta, D_n, xi_n, dt, p, coupling, options, history)
+        step = Step(prepared, D_n, xi_n, dt, p, coupling, options, history)
 
         D, dgamma, dgamma_guess = step.D_n, 0.0, state[n] - step.xi_n
         if dt == 0.0:
@@ -65,7 +67,7 @@ def update_points(
                 if len(earlier):
                     D_old, dgamma_old = load(earlier[i], like), xi_n - earlier[i, n]
                     history = integration.two_step(D_n, D_old, dgamma_old, dt_ratio, p.c_d)
-                    step = Step(strain.eta, D_n, xi_n, dt, p, coupling, options, history)
+                    step = Step(prepared, D_n, xi_n, dt, p, coupling, options, history)
                 x, converged = solve_point(load(state, like), dgamma_guess, step, work)
                 if not converged:
                     return i
@@ -73,8 +75,8 @@ def update_points(
 
         store(D, state)
         state[n] = step.xi_n + dgamma
-        elastic = elasticity.elastic_state(step.eta, D, p, options)
-        alpha = elasticity.alpha(elastic, p)
+        elastic = laws.elastic_state(options, step.strain, D, p)
+        alpha = laws.alpha(elastic, p)
         kinematics.store_stress(kinematics.through_logarithm(alpha, strain), responses[i])
         for k in range(len(coupling.H)):
             responses[i, s + k] = tuple_table[k, VALUE, 0]

@@ -44,6 +44,12 @@ OPTIONS = {
     "both": COHESIVE._replace(closure=1.0),
     "both, theta 0.5": COHESIVE._replace(closure=1.0, theta=0.5),
 }
+_RUBBLE = COHESIVE._replace(closure=1.0, by_stress=1.0)
+BY_STRESS = {
+    "default": _RUBBLE,
+    "crushing": _RUBBLE._replace(m_c=0.5),
+    "theta 0.5, no friction": _RUBBLE._replace(m_c=8.0, theta=0.5, friction=0.0),
+}
 # The same step with model C: a factor on STRAIN, D, dgamma and S, from that implementation too.
 WITH_OPTIONS = {
     "closure": (

@@ -1,4 +1,4 @@
-"""The split: which part of the elastic energy damage takes away.
+"""The splits by strain: which part of the elastic energy damage takes away.
 
                 P            V                      psi_kept
 the paper's     dev(eta)^2   K/2 tr(eta)^2          0
@@ -12,6 +12,7 @@ import math
 from typing import Any, NamedTuple
 
 from dmodel.material.eigen import Axes, from_axes, principal, to_axes
+from dmodel.material.hooke import lame_of
 from dmodel.material.jit import compiled
 from dmodel.material.parameters import Parameters
 from dmodel.material.spectral import at_each_pair, at_each_value, second_differences
@@ -59,23 +60,25 @@ _square_slopes = at_each_pair(_square_slope)
 def opening_of(eta: Tensor, p: Parameters) -> Opening:
     """A principal strain of exactly zero counts as closed, which gives the stiffer tangent."""
     x, axes = principal(eta)
-    slopes = _square_slopes(x, None)
-    half_curvature = diagonal(1.0 * (x.xx > 0.0), 1.0 * (x.yy > 0.0), 1.0 * (x.zz > 0.0), x)
-    bends = second_differences(x, slopes, half_curvature, 1e-7 * math.sqrt(ddot(x, x)))
-    return Opening(p.closure != 0.0, axes, _squares(x, None), slopes, bends)
+    return opening_in(x, axes, p.closure != 0.0)
 
 
 @compiled
-def _lame(p: Parameters) -> float:
-    """lambda. The case admits no negative value, but nu = 0 can round to one."""
-    return max(p.K - 2.0 * p.mu / 3.0, 0.0)
+def opening_in(x: Tensor, axes: Axes, closure: bool) -> Opening:
+    """For a tensor that is x in its principal axes."""
+    slopes = _square_slopes(x, None)
+    half_curvature = diagonal(1.0 * (x.xx > 0.0), 1.0 * (x.yy > 0.0), 1.0 * (x.zz > 0.0), x)
+    bends = second_differences(x, slopes, half_curvature, 1e-7 * math.sqrt(ddot(x, x)))
+    return Opening(closure, axes, _squares(x, None), slopes, bends)
 
 
 @compiled
 def degradable(eta: Tensor, opening: Opening | None, p: Parameters) -> tuple[Tensor, float]:
     """P and V"""
     if opening is not None and opening.closure:
-        return from_axes(opening.squares, opening.axes), 0.5 * _lame(p) * _square(trace(eta), None)
+        return from_axes(opening.squares, opening.axes), 0.5 * lame_of(p) * _square(
+            trace(eta), None
+        )
     return sym_product(dev(eta), dev(eta)), 0.5 * p.K * trace(eta) * trace(eta)
 
 
@@ -86,7 +89,7 @@ def degradable_change(
     """dP and dV"""
     if opening is not None and opening.closure:
         dP = from_axes(entrywise(opening.slopes, to_axes(d_eta, opening.axes)), opening.axes)
-        return dP, _lame(p) * max(trace(eta), 0.0) * trace(d_eta)
+        return dP, lame_of(p) * max(trace(eta), 0.0) * trace(d_eta)
     return 2.0 * sym_product(dev(eta), dev(d_eta)), p.K * trace(eta) * trace(d_eta)
 
 
@@ -97,7 +100,7 @@ def degradable_stress(
     """d (P : M + f_d V) / d eta"""
     if opening is not None and opening.closure:
         by_P = from_axes(entrywise(opening.slopes, to_axes(M, opening.axes)), opening.axes)
-        return by_P + (f_d * _lame(p) * max(trace(eta), 0.0)) * identity(eta)
+        return by_P + (f_d * lame_of(p) * max(trace(eta), 0.0)) * identity(eta)
     return 2.0 * dev(sym_product(dev(eta), M)) + (f_d * p.K * trace(eta)) * identity(eta)
 
 
@@ -106,7 +109,7 @@ def stress(eta: Tensor, M: Tensor, f_d: float, opening: Opening | None, p: Param
     """d (P : M + f_d V + psi_kept) / d eta"""
     if opening is not None and opening.closure:
         # psi_kept is the energy of the intact material, less mu tr P + V.
-        intact = (2.0 * p.mu) * eta + (_lame(p) * trace(eta)) * identity(eta)
+        intact = (2.0 * p.mu) * eta + (lame_of(p) * trace(eta)) * identity(eta)
         return intact + degradable_stress(eta, M - p.mu * identity(M), f_d - 1.0, opening, p)
     return degradable_stress(eta, M, f_d, None, p)
 
@@ -119,7 +122,7 @@ def stress_by_strain(
     if opening is not None and opening.closure:
         axes, lost = opening.axes, M - p.mu * identity(M)
         by_P = weighted_product(to_axes(d_eta, axes), to_axes(lost, axes), opening.bends)
-        lame = _lame(p) * (f_d if trace(eta) > 0.0 else 1.0)
+        lame = lame_of(p) * (f_d if trace(eta) > 0.0 else 1.0)
         return (2.0 * p.mu) * d_eta + from_axes(by_P, axes) + (lame * trace(d_eta)) * identity(eta)
     return degradable_stress(d_eta, M, f_d, None, p)  # which is linear in the strain
 
@@ -129,7 +132,7 @@ def thickness_strain(eta: Tensor, M: Tensor, f_d: float, p: Parameters) -> float
     """The eta_zz that makes the zz component of `stress` zero. `eta` has eta_zz = 0."""
     if p.closure != 0.0:
         # A sheet that is stretched gets thinner and gains volume; a squeezed one does neither.
-        lame, area = _lame(p), trace(eta)
+        lame, area = lame_of(p), trace(eta)
         if area > 0.0:
             return -f_d * lame * area / (2.0 * p.mu + f_d * lame)
         return -lame * area / (2.0 * M.zz + lame)

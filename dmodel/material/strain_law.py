@@ -1,19 +1,30 @@
-"""The elastic energy of a split and a degradation, and its derivatives by eta and D.
+"""The laws with a split by strain, the paper's among them, and their derivatives by eta and D.
 
     psi_e = P : M + f_d V + psi_kept        M = theta mu G + (1 - theta) mu f_d I
 
-P, V and psi_kept come from split.py, and G and f_d from degradation.py.
+P, V and psi_kept come from strain_split.py, and G and f_d from degradation.py.
 In plane stress, eta_zz follows eta and D so that alpha_zz stays zero.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from dmodel.material import degradation, split
+from dmodel.material import degradation
+from dmodel.material import strain_split as split
 from dmodel.material.jit import compiled, compiled_once
-from dmodel.material.parameters import KernelOptions, Options, Parameters
-from dmodel.material.tensors import Tensor, ddot, identity, trace, unit, zero
+from dmodel.material.parameters import Parameters
+from dmodel.material.tensors import Tensor, identity, trace, unit, zero
 
 type Change = tuple[Tensor, Tensor]  # of alpha, and of Y_e
+
+
+class Options(NamedTuple):
+    """Asks for the kernel with closure, the cohesive degradation and plane stress.
+
+    With an empty tuple in its place, Numba compiles the paper's model alone, which is smaller
+    and faster: it resolves `len(options) == 0` while it compiles.
+    """
+
+    plane_stress: bool
 
 
 class Elastic(NamedTuple):
@@ -61,9 +72,8 @@ def alpha(x: Elastic, p: Parameters) -> Tensor:
 
 
 @compiled
-def elastic_energy(x: Elastic, p: Parameters) -> float:
-    """psi_e, which grows with the square of eta along any ray."""
-    return 0.5 * ddot(alpha(x, p), x.eta)
+def thickness_strain(x: Elastic, _: Parameters) -> float:
+    return x.eta.zz
 
 
 @compiled
@@ -112,7 +122,13 @@ def _with_options(eta: Tensor, D: Tensor, p: Parameters, options: Options) -> El
 
 
 @compiled
-def elastic_state(eta: Tensor, D: Tensor, p: Parameters, options: KernelOptions) -> Elastic:
+def prepared(_: Any, eta: Tensor, __: Parameters) -> Tensor:
+    """Nothing is known beforehand, as the thickness strain depends on D."""
+    return eta
+
+
+@compiled
+def elastic_state(options: Any, eta: Tensor, D: Tensor, p: Parameters) -> Elastic:
     if len(options) == 0:
         return Elastic(eta, D, degradation.isotropic(D, None, p), None, None, None)
     return _with_options(eta, D, p, options)
