@@ -3,7 +3,7 @@ BIN := .venv/bin
 JOBS ?= 2
 MEASURED ?= measured
 
-.PHONY: install run test test-quick lint paper paper-coarse sweep experiments
+.PHONY: install run test test-quick lint paper paper-coarse sweep physics experiments
 
 install: .venv/installed
 
@@ -39,6 +39,9 @@ paper-coarse: install
 
 sweep: install
 	$(BIN)/python -m validation.sweep 300 --fine 50 --jobs $(JOBS)
+
+physics: install
+	$(BIN)/python -m validation.physics 100 --jobs $(JOBS)
 
 # MEASURED is the folder of the measured curves; docs/experiments.md says where to get them.
 experiments: install

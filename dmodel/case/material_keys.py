@@ -1,15 +1,17 @@
 """The table [material]: either the model's symbols, or the values of a data sheet."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
 from dmodel.case.values import NonNegative, Number, Positive, Section
 
 _ELASTIC_PAIRS = ({"mu", "K"}, {"E", "nu"})
-_DATA_SHEET = ("tensile_strength", "fracture_energy")
+_RESISTANCES = {"fracture_energy", "toughness"}
+_DATA_SHEET = {"tensile_strength", "compressive_strength", *_RESISTANCES}
+_OF_RUBBLE = ("friction", "m_c", "compressive_strength")
 _SYMBOLS = ("Y0", "H_d", "r_d", "s_d", "K_h", "eta_v")  # those that have no default
-_DERIVED = ("Y0", "m_d", "e_d", "c_d", "H_d", "r_d", "s_d", "K_h", "n_h", "a_h")
+_DERIVED = ("Y0", "m_d", "m_c", "e_d", "c_d", "H_d", "r_d", "s_d", "K_h", "n_h", "a_h")
 
 
 class MaterialChanges(Section):
@@ -35,14 +37,27 @@ class MaterialChanges(Section):
     p_d: Annotated[Number, Field(ge=1, le=100)] | None = None
     tensile_strength: Positive | None = None
     fracture_energy: Positive | None = None
+    toughness: Positive | None = None
+    compressive_strength: Positive | None = None
+    split: Literal["stress", "strain"] | None = None
+    friction: Annotated[Number, Field(ge=0, le=0.85)] | None = None
+    m_c: NonNegative | None = None
 
-    def given(self) -> dict[str, float]:
+    def given(self) -> dict[str, Any]:
         return self.model_dump(exclude_none=True)
 
     @model_validator(mode="after")
     def _one_elastic_pair(self) -> Self:
         if all(pair & self.given().keys() for pair in _ELASTIC_PAIRS):
             raise ValueError("give mu and K, or E and nu, and nothing of the other pair")
+        return self
+
+    @model_validator(mode="after")
+    def _no_contradiction(self) -> Self:
+        if self.given().keys() >= _RESISTANCES:
+            raise ValueError("toughness determines fracture_energy; give only one of them")
+        if self.split == "stress" and self.closure is False:
+            raise ValueError('with split = "stress" cracks close; remove that, or closure = false')
         return self
 
 
@@ -62,32 +77,52 @@ class Material(MaterialChanges):
     def _complete(self) -> Self:
         given = self.given().keys()
         elastic = ("E", "nu") if _ELASTIC_PAIRS[1] & given else ("mu", "K")
-        needed = (*elastic, *(_DATA_SHEET if given & _DATA_SHEET else _SYMBOLS))
+        resistance = "toughness" if self.toughness else "fracture_energy"
+        needed = (*elastic, *((resistance,) if self.is_data_sheet else _SYMBOLS))
         if missing := [key for key in needed if key not in given]:
             other_form = "; or, in place of Y0 and the rest, tensile_strength and fracture_energy"
             raise ValueError(f"add {', '.join(missing)}{other_form if 'Y0' in missing else ''}")
         self.require_consistent()
         return self
 
+    @property
+    def is_data_sheet(self) -> bool:
+        return bool(self.given().keys() & _DATA_SHEET)
+
+    def splitting(self, changes: MaterialChanges | None = None) -> tuple[bool, bool]:
+        """Whether cracks close, and whether the split is that by stress."""
+        values = self.symbols(changes)
+        by_stress = values.get("split", "stress" if self.is_data_sheet else "strain") == "stress"
+        asks_for_it = changes is not None and changes.split == "stress"
+        closes = asks_for_it or values.get("closure", self.is_data_sheet or by_stress)
+        return closes, closes and by_stress
+
     def require_consistent(self, changes: MaterialChanges | None = None) -> None:
         """Raises `ValueError` if the keys, after a region's changes, do not go together."""
         values = self.symbols(changes)
-        if self.tensile_strength is not None:
+        closes, by_stress = self.splitting(changes)
+        if self.is_data_sheet:
             _check_data_sheet(values)
         elif values.keys() & _DATA_SHEET:
             raise ValueError(
-                "tensile_strength and fracture_energy need [material] to give them too; "
+                "the values of a data sheet need [material] to give them too; "
                 "with the model's symbols there, change Y0 or m_d here"
             )
         else:
-            _check_symbols(values)
-        closes = values.get("closure", self.tensile_strength is not None)
+            _check_symbols(values, by_stress)
+        own = self if changes is None else changes
+        if not by_stress and (idle := [key for key in _OF_RUBBLE if key in own.given()]):
+            raise ValueError(
+                f'{idle[0]} needs split = "stress", with closure; add that, or remove it'
+            )
         if closes and 3 * values["K"] < 2 * values["mu"] * (1 - 1e-12):
             raise ValueError("closure needs a Poisson's ratio of 0 or more; or set closure = false")
 
-    def symbols(self, changes: MaterialChanges | None = None) -> dict[str, float]:
+    def symbols(self, changes: MaterialChanges | None = None) -> dict[str, Any]:
         """The given keys after a region's changes, with mu and K in place of E and nu."""
         own, new = self.given(), changes.given() if changes else {}
+        if new.keys() & _RESISTANCES:
+            own = {key: value for key, value in own.items() if key not in _RESISTANCES}
         values = _with_moduli(own)
         if _ELASTIC_PAIRS[1] & new.keys():
             mu, K = values["mu"], values["K"]
@@ -102,14 +137,16 @@ def _check_data_sheet(values: dict[str, float]) -> None:
             f"{'it' if len(derived) == 1 else 'those'}, or give the model's symbols alone"
         )
     E = 9 * values["K"] * values["mu"] / (3 * values["K"] + values["mu"])
-    if values["tensile_strength"] > 0.1 * E:
+    if values.get("tensile_strength", 0.0) > 0.1 * E:
         raise ValueError(
             f"tensile_strength can be at most E / 10 = {0.1 * E:g}; are both in the same unit?"
         )
 
 
-def _check_symbols(values: dict[str, float]) -> None:
+def _check_symbols(values: dict[str, float], by_stress: bool) -> None:
     if "m_d" not in values:
+        if by_stress:
+            raise ValueError('split = "stress" needs the cohesive degradation; add m_d')
         if "p_d" in values:
             raise ValueError("p_d shapes the cohesive degradation; add m_d, or remove p_d")
         if values["r_d"] < 0:
@@ -117,6 +154,8 @@ def _check_symbols(values: dict[str, float]) -> None:
         return
     if values["m_d"] < (least := values.get("p_d", 1.0) + 2):
         raise ValueError(f"m_d must be at least p_d + 2 = {least:g}, not {values['m_d']:g}")
+    if by_stress and values.get("m_c", 0.0) > values["m_d"]:
+        raise ValueError(f"m_c must be at most m_d = {values['m_d']:g}, not {values['m_c']:g}")
     if values["e_d"] != 1.0:
         raise ValueError("e_d has no part in the cohesive degradation; remove e_d or m_d")
     if values["r_d"] <= -values["Y0"]:

@@ -64,6 +64,11 @@ class Regularization(Section):
     gradient: PerModel = None
     penalty: PerModel = None
     band: Positive | None = None
+    cell_correction: StrictBool | None = None
+
+    @property
+    def corrects_cells(self) -> bool:
+        return self.band is not None and self.cell_correction is not False
 
     @model_validator(mode="before")
     @classmethod
@@ -118,6 +123,10 @@ class Regularization(Section):
             raise ValueError(f"model {self.model} is built in; rename yours, or remove fields")
         if self.band is not None and self.model == "local":
             raise ValueError("the local model has no band; use model A, B or C")
+        if self.band is None and self.cell_correction:
+            raise ValueError(
+                "cell_correction needs band, and a data sheet in [material]; remove it"
+            )
         self.require_consistent(self)
         return self
 

@@ -154,12 +154,12 @@ class Case(Section):
     @model_validator(mode="after")
     def _one_form_of_material(self) -> Self:
         has_band = self.regularization.band is not None
-        if self.material.tensile_strength is not None and not has_band:
+        if self.material.is_data_sheet and not has_band:
             raise ValueError(
-                "regularization: tensile_strength and fracture_energy need band, the width of a "
+                "regularization: the values of a data sheet need band, the width of a "
                 "crack, in place of gradient and penalty"
             )
-        if self.material.tensile_strength is None and has_band:
+        if not self.material.is_data_sheet and has_band:
             raise ValueError(
                 "regularization: band needs material.tensile_strength and "
                 "material.fracture_energy; with the model's symbols, give gradient and penalty"

@@ -25,7 +25,7 @@ def check(options: argparse.Namespace) -> None:
     from dmodel.fracture.account import describe_laws
     from dmodel.job.execution import check_options
     from dmodel.job.plan import make_plan
-    from dmodel.job.resolution import crack_cell_size, internal_length, needed_size, resolution_of
+    from dmodel.job.resolution import crack_cell_size, internal_length, needed_sizes, refined_sizes
     from dmodel.mesh.geometry import finer_cell_size
     from dmodel.progress.lines import say
     from dmodel.system.parallel import on_root, world
@@ -39,20 +39,22 @@ def check(options: argparse.Namespace) -> None:
         say(line)
     for warning in plan.warnings:
         say(f"warning: {warning}")
-    length, band = internal_length(plan.case), case.regularization.band
+    length, band = internal_length(case, plan.laws[0]), case.regularization.band
     say(
         f"{options.case} is ready to run: {len(plan.mesh.cells)} {plan.mesh.cell_type} cells, "
         f"{len(plan.mesh.points)} nodes, model {plan.case.regularization.model}, "
         + (f"internal length {length:.3g}" if band is None else f"band {band:g}")
     )
-    for line in describe_laws(plan.laws, crack_cell_size(case, plan.laws, plan.mesh)):
+    cell_size = crack_cell_size(case, plan.laws, plan.mesh)
+    for line in describe_laws(plan.laws, cell_size, case.regularization.corrects_cells):
         say(line)
     if case.refinement is not None:
-        size = resolution_of(case, plan.laws, plan.mesh.dimension).size
+        size = refined_sizes(case, plan.laws, plan.mesh.dimension).min()
         say(f"cells will be refined to size {size:.3g} where it cracks")
     elif length > 0 and band is None:
+        needed = needed_sizes(case, plan.laws).min()
         say(
-            f"cells where it cracks should be of size {needed_size(case, plan.laws):.3g} or less; "
+            f"cells where it cracks should be of size {needed:.3g} or less; "
             f"the finest tenth are up to {finer_cell_size(plan.mesh):.3g}"
         )
     if options.plot is not None:

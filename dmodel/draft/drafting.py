@@ -16,7 +16,7 @@ from dmodel.mesh.formats.reading import CAD_SUFFIXES, reading
 from dmodel.mesh.geometry import finer_cell_size
 from dmodel.system.errors import InputError
 
-_CELLS_PER_BAND = 8  # as `dmodel check` asks
+_CELLS_PER_BAND = 8  # as [refinement] gives in 2D
 # Of the width of the part. A crack is narrow beside what it crosses, but a material bears no band
 # that is not much wider than its crack opens, however fine the mesh.
 _NARROWEST_BAND, _WIDEST_BAND = 1 / 20, 1 / 5

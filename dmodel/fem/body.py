@@ -8,6 +8,7 @@ from dolfinx import fem
 
 from dmodel.fem import forms
 from dmodel.fem.domain import Array, Domain
+from dmodel.fem.edge_term import EdgeTerm
 from dmodel.fem.integrals import Integral
 from dmodel.fem.loads import Loads
 from dmodel.fem.staleness import CellStates, Renewal, Staleness
@@ -59,7 +60,10 @@ class Body:
         gradient: Array,
         loads: Loads,
         clock: Clock,
+        metric: Array | None = None,
+        edge_term: EdgeTerm | None = None,
     ) -> None:
+        self.cell_region, self.edge_term = cell_region, edge_term
         self.domain, self.material, self.loads, self.clock = domain, material, loads, clock
         self.region = np.repeat(cell_region[domain.cell_ids], len(domain.points)).astype(np.int32)
         self._dissipation = Dissipation(material.parameters, self.region)
@@ -78,13 +82,17 @@ class Body:
         self._is_renewed = np.zeros(len(domain.cell_ids), bool)  # since `renew_tangents`
         self._may_close = material.parameters["closure"][self.region] != 0.0
 
-        H, A = map(self._by_region, (material.penalties, gradient))
+        moduli = [self._by_region(values) for values in (material.penalties, gradient)]
+        if metric is not None:
+            function, at_points = domain.quadrature_function(*metric.shape[1:])
+            domain.by_cell(at_points)[:] = metric[domain.cell_ids, None]
+            moduli.append(function)
         self._strain = domain.expression(forms.point_strain(w))
-        self._internal = Integral(domain, forms.internal_work, w, response, H, A).whole
-        self.stiffness = Integral(domain, forms.internal_work_change, w, response, tangent, H, A)
+        self._internal = Integral(domain, forms.internal_work, w, response, *moduli).whole
+        self.stiffness = Integral(domain, forms.internal_work_change, w, response, tangent, *moduli)
         self._psi_dbar = None
         if gradient.size:
-            self._psi_dbar = Integral(domain, forms.micromorphic_energy, w, response, H, A).whole
+            self._psi_dbar = Integral(domain, forms.micromorphic_energy, w, response, *moduli).whole
         # DOLFINx reads a pair of lists as single components, but one list as whole nodes.
         self._supports = [fem.dirichletbc(self._held_change, [loads.held_dofs] * 2, domain.space)]
 
@@ -151,6 +159,10 @@ class Body:
     def broken_cells(self, x: BodyIterate) -> Array:
         return np.flatnonzero(self.domain.cell_sums(x.points.D.max(axis=1) > BROKEN))
 
+    def has_cracks_at_rest(self, x: BodyIterate) -> bool:
+        """Whether cracks that can close are there before any load."""
+        return x.time == 0.0 and self.domain.total(self._may_close & x.points.is_damaged) > 0
+
     def forget_tangents(self) -> None:
         """After a solve that failed, whose iterates may have been far from any solution."""
         self._linearised = None
@@ -175,9 +187,12 @@ class Body:
             self.domain.assign(self._function, w)
             strain = self.domain.at_points(self._strain)
             points = self._update_points(increment, strain, guess.points)
+            internal = self.domain.assemble(self._internal)
+            if self.edge_term is not None:
+                self.edge_term.add_forces(w, internal)
             self._loaded = x = BodyIterate(
                 increment, guess.time, w, points, strain, self._response.copy(),
-                self.domain.assemble(self._internal), self.loads.forces(guess.time),
+                internal, self.loads.forces(guess.time),
             )  # fmt: skip
             return x
 
@@ -215,7 +230,8 @@ class Body:
         if self._psi_dbar is None:
             return 0.0
         self._load(x)
-        return self.domain.total(np.array(fem.assemble_scalar(self._psi_dbar)))
+        at_edges = 0.0 if self.edge_term is None else self.edge_term.stored(x.w).sum()
+        return self.domain.total(fem.assemble_scalar(self._psi_dbar) + at_edges)
 
     def applied_forces(self, time: float, reactions: Array) -> Array:
         """The reactions with the dead loads of that time."""

@@ -1,7 +1,7 @@
 """The two weak forms and their linearisation, over what the material gives at Gauss points.
 
 `w` holds u and then dbar. `response` holds S and then d(D). `tangent` is the derivative of
-the response by `point_strain`.
+the response by `point_strain`. A `metric` makes the gradient term depend on the direction.
 """
 
 from typing import Any
@@ -59,22 +59,31 @@ def point_strain_change(w: Expr, dw: Expr) -> Expr:
     return _row(_green_strain_change(w, dw), dw)
 
 
-def _virtual_work(w: Expr, response: Expr, dbar: list[Expr], H: Expr, A: Expr) -> Expr:
+def _gradients(a: Expr, b: Expr, metric: Expr) -> Expr:
+    """Grad a . Grad b"""
+    return ufl.dot(ufl.grad(a) if metric is None else metric * ufl.grad(a), ufl.grad(b))
+
+
+def _virtual_work(
+    w: Expr, response: Expr, dbar: list[Expr], H: Expr, A: Expr, metric: Expr
+) -> Expr:
     """S : dE + sum_i H_i (dbar_i - d_i) ddbar_i + A_i Grad dbar_i . Grad ddbar_i"""
     test = ufl.TestFunction(w.ufl_function_space())
     S, d = _split_response(response, _dimension(w))
     work = ufl.inner(S, _green_strain_change(w, test))
     for i, ddbar_i in enumerate(split(test)[1]):
         work += H[i] * (dbar[i] - d[i]) * ddbar_i
-        work += A[i] * ufl.dot(ufl.grad(dbar[i]), ufl.grad(ddbar_i))
+        work += A[i] * _gradients(dbar[i], ddbar_i, metric)
     return work
 
 
-def internal_work(w: Expr, response: Expr, H: Expr, A: Expr) -> Expr:
-    return _virtual_work(w, response, split(w)[1], H, A)
+def internal_work(w: Expr, response: Expr, H: Expr, A: Expr, metric: Expr = None) -> Expr:
+    return _virtual_work(w, response, split(w)[1], H, A, metric)
 
 
-def internal_work_change(w: Expr, response: Expr, tangent: Expr, H: Expr, A: Expr) -> Expr:
+def internal_work_change(
+    w: Expr, response: Expr, tangent: Expr, H: Expr, A: Expr, metric: Expr = None
+) -> Expr:
     """The material part, through the tangent, and the geometric part at fixed S."""
     test, trial = (
         ufl.TestFunction(w.ufl_function_space()),
@@ -83,7 +92,7 @@ def internal_work_change(w: Expr, response: Expr, tangent: Expr, H: Expr, A: Exp
     response_change = tangent * point_strain_change(w, trial)
     S, _ = _split_response(response, _dimension(w))
     geometric = ufl.inner(S, ufl.grad(split(test)[0]).T * ufl.grad(split(trial)[0]))
-    return _virtual_work(w, response_change, split(trial)[1], H, A) + geometric
+    return _virtual_work(w, response_change, split(trial)[1], H, A, metric) + geometric
 
 
 def external_work(space: Any, load: Expr) -> Expr:
@@ -91,11 +100,11 @@ def external_work(space: Any, load: Expr) -> Expr:
     return ufl.dot(load, split(ufl.TestFunction(space))[0])
 
 
-def micromorphic_energy(w: Expr, response: Expr, H: Expr, A: Expr) -> Expr:
+def micromorphic_energy(w: Expr, response: Expr, H: Expr, A: Expr, metric: Expr = None) -> Expr:
     """psi_dbar: the energy of the penalty and of the gradient."""
     _, d = _split_response(response, _dimension(w))
     return sum(
-        H[i] / 2 * (d[i] - dbar_i) ** 2 + A[i] / 2 * ufl.dot(ufl.grad(dbar_i), ufl.grad(dbar_i))
+        H[i] / 2 * (d[i] - dbar_i) ** 2 + A[i] / 2 * _gradients(dbar_i, dbar_i, metric)
         for i, dbar_i in enumerate(split(w)[1])
     )
 

@@ -75,6 +75,12 @@ class Jacobian:
             self._assembled.data[:] = 0.0
             fem.assemble_matrix(self._assembled, body.stiffness.over(cells))
             self._assembled.scatter_reverse()
+            if (edges := body.edge_term) is not None:
+                blocks, n = (
+                    self._assembled.data.reshape(-1, *self.blocks.shape[1:]),
+                    domain.dimension,
+                )
+                blocks[self._diagonal[edges.nodes], n:, n:] += edges.stiffness(x.w)
 
             rows = self.assembled_rows = np.flatnonzero(is_new[: domain.owned_nodes])
             lengths, is_all = np.diff(self.row_starts)[rows], len(rows) == domain.owned_nodes

@@ -29,6 +29,7 @@ class DeadLoad(NamedTuple):
     is_pressure: bool = False  # then the component is that of the inward normal
     shared_by: Array | None = None  # for a total force, all the facets or nodes that bear it
     shares: Array | None = None  # by node of the mesh, if single nodes do not bear it equally
+    is_on_points: bool = False  # which keep it when the mesh is refined
 
     def acts_on_surface_along(self, axis: int) -> bool:
         return self.facets is not None and self.axis == axis and bool(self.history.values.any())

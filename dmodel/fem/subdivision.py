@@ -14,13 +14,14 @@ from mpi4py import MPI
 
 from dmodel.fem.domain import Array, lagrange
 from dmodel.mesh import Mesh
-from dmodel.mesh.geometry import jacobians, simplex_sizes
+from dmodel.mesh.geometry import cell_centres, jacobians, simplex_sizes
 from dmodel.mesh.nesting import Nesting, barycentric
 
 # A bisection divides a size by 1.41 at most, so with this slack sizes scatter about their goal.
 SLACK = 1.1
 
-type Goal = Callable[[Mesh, Array], Array]  # the size wanted for each cell, given their parents
+# The size wanted for each cell, given their centres, sizes and parents.
+type Goal = Callable[[Array, Array, Array], Array]
 
 
 class TooManyCells(Exception):
@@ -63,14 +64,15 @@ def _in_coarse_numbering(coarse: Mesh, fine: Mesh, parent: Array) -> Nesting:
     return Nesting(coarse, fine, parent)
 
 
-def subdivided(mesh: Mesh, goal: Goal, most_cells: int) -> Nesting:
+def subdivided(mesh: Mesh, goal: Goal, most_cells: int, by_diagonal: bool = False) -> Nesting:
     """Of linear simplices. Not collective. Raises `TooManyCells` before it has made many more."""
     geometry = ufl.Mesh(lagrange(mesh, mesh.dimension))
     grid = dolfinx.mesh.create_mesh(MPI.COMM_SELF, mesh.cells, geometry, mesh.points)
     parent = np.array(grid.topology.original_cell_index)
     while True:
         fine = _arrays(grid, mesh)
-        excess = simplex_sizes(fine) / (SLACK * goal(fine, parent))
+        sizes = simplex_sizes(fine, by_diagonal)
+        excess = sizes / (SLACK * goal(cell_centres(fine), sizes, parent))
         if (least := len(parent) + np.count_nonzero(excess > 1.0)) > most_cells:
             raise TooManyCells(f"the mesh needs {least} cells or more")
         if excess.max() <= 1.0:

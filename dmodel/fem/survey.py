@@ -10,6 +10,7 @@ from dmodel.fem.domain import Array
 from dmodel.fem.observer import Observer
 from dmodel.fem.state import State
 from dmodel.material.memory import stiffness_left
+from dmodel.material.points import Observed
 from dmodel.mesh.geometry import cell_centres, cell_volumes, simplex_sizes
 
 
@@ -20,18 +21,23 @@ class Survey(NamedTuple):
     centres: Array
     stiffness_lost: Array  # as a share of that before the loading
     error_energy: Array  # twice the elastic energy of the error in the stress
+    normal_stress: Array  # along each axis
 
 
 class Surveyor:
-    """Every method is collective. The last two arguments are by cell of the whole mesh."""
+    """Every method is collective. The arrays are by cell of the whole mesh."""
 
-    def __init__(self, observer: Observer, parameters: Array, initial_damage: Array) -> None:
+    def __init__(
+        self, observer: Observer, parameters: Array, initial_damage: Array, by_diagonal: bool
+    ) -> None:
         self._observer, self._domain, self._mesh = observer, observer.domain, observer.domain.input
         self._parameters, self._initial_damage = parameters, initial_damage
+        self._by_diagonal = by_diagonal
 
     @cached_property
     def _geometry(self) -> tuple[Array, Array, Array]:
-        return simplex_sizes(self._mesh), cell_centres(self._mesh), cell_volumes(self._mesh)
+        mesh = self._mesh
+        return simplex_sizes(mesh, self._by_diagonal), cell_centres(mesh), cell_volumes(mesh)
 
     def _error_energy(self, S: Array) -> Array:
         """After Zienkiewicz and Zhu: the true stress is near the linear one through nodal means."""
@@ -50,10 +56,23 @@ class Surveyor:
         density = deviator / (2.0 * self._parameters["mu"]) + trace / (9.0 * self._parameters["K"])
         return np.asarray(density * volumes * self._domain.thickness.value)
 
+    def _stiffness_left(self, state: State, observed: Observed) -> Array:
+        domain = self._domain
+        mean = domain.by_cell(state.D[:, :3].mean(axis=1)).max(axis=1)
+        damage = (domain.whole(a, domain.cell_ids) for a in (observed.largest_damage, mean))
+        initial = [self._initial_damage] * 2
+        return stiffness_left(self._parameters, *damage) / stiffness_left(
+            self._parameters, *initial
+        )
+
+    def stiffness_left(self, state: State) -> Array:
+        """As a share of that before the loading. This holds for cells of any type."""
+        return self._stiffness_left(state, self._observer.where_most_damaged(state))
+
     def survey(self, state: State) -> Survey:
         domain, observed = self._domain, self._observer.where_most_damaged(state)
-        S, damage = (
-            domain.whole(a, domain.cell_ids) for a in (observed.S, observed.largest_damage)
+        S, lost = (
+            domain.whole(observed.S, domain.cell_ids),
+            1 - self._stiffness_left(state, observed),
         )
-        now, before = (stiffness_left(self._parameters, d) for d in (damage, self._initial_damage))
-        return Survey(*self._geometry[:2], 1.0 - now / before, self._error_energy(S))
+        return Survey(*self._geometry[:2], lost, self._error_energy(S), S[:, : domain.dimension])

@@ -3,6 +3,8 @@
 The crack lies in the middle of the first cell, and only the half beyond it is solved. The unknowns
 are the nominal strain of each cell, its lateral strain, dbar at its far end, and the force. The
 first cell's strain is prescribed, because it grows even while the bar as a whole snaps back.
+
+The sides are free, or else held, as those of a long crack are by the intact material beside it.
 """
 
 import math
@@ -16,7 +18,6 @@ from dmodel.material.tensors import Array
 
 HALF_LENGTH = 1.25
 TAPER = 0.04  # the section is 1 + TAPER x^2, so that the bar breaks at x = 0 and only there
-BROKEN = 0.002  # the share of the strength that is left at the end
 # With the stride as the time step, this adds 1e-4 to the work and bridges small snaps of the front.
 VISCOSITY = 1e-4
 _LONGEST_STRIDE = 0.06  # the relative growth of the prescribed strain in one step
@@ -30,6 +31,7 @@ class Onset(NamedTuple):
     strain: float
     contraction: float  # the lateral strain over that along the bar
     free: list[int]  # the entries of a row of strains that have it
+    has_held_sides: bool = False
 
 
 def _cell_lengths(h: float) -> Array:
@@ -71,6 +73,10 @@ class CrackedBar:
         weights = np.zeros((size - 1, 2 * n, s + fields))
         self._linear[:n, -1] = -1.0 / self._sections
         weights[:n, :, 0] = weights[n : 2 * n, :, 1] = of_cell.T / (2 * onset.stress)
+        if onset.has_held_sides:
+            weights[n : 2 * n] = 0.0
+            self._linear[n : 2 * n, n : 2 * n] = np.eye(n)
+            self._linear[n : 2 * n, -1] = -onset.contraction / self._sections
         for i, (H, A) in enumerate(zip(material.H, gradient, strict=True)):
             own = slice(n * (2 + i), n * (3 + i))
             self._strains[:, s + i, own] = shapes
@@ -111,8 +117,11 @@ class CrackedBar:
             x[1:] -= np.linalg.solve(jacobian[:, 1:], residual)
         return None
 
-    def work_to_break(self) -> float:
-        """Per area of the crack. Raises `ArithmeticError` if the bar cannot be broken."""
+    def broken(self, left: float) -> tuple[float, Array]:
+        """The work per area of the crack, and dbar in its middle. May raise `ArithmeticError`.
+
+        `left` is the share of the strength at which the bar counts as broken.
+        """
         n = len(self._lengths)
         before, x = np.zeros((2, self._linear.shape[1]))
         x[:n], x[-1] = 0.8 / self._sections, 0.8  # still elastic
@@ -128,8 +137,8 @@ class CrackedBar:
                 continue
             work += self._work_between(before, x)
             before, (x, committed), stride = x, solved, min(1.5 * stride, _LONGEST_STRIDE)
-            if x[-1] < BROKEN:
-                return work + self._work_between(before, x)
+            if x[-1] < left:
+                return work + self._work_between(before, x), x[2 * n : -1 : n]
         raise ArithmeticError(f"the crack stalled at {x[-1]:.0%} of the strength")
 
     def _work_between(self, a: Array, b: Array) -> float:

@@ -15,20 +15,29 @@ from dmodel.fracture.cracked_bar import VISCOSITY, CrackedBar, Onset
 from dmodel.fracture.tension import Fall, Kind, needed_fall
 from dmodel.material.jit import KERNEL_FOLDER
 from dmodel.material.tensors import Array
+from dmodel.material.tuple_code import compile_tuple
 from dmodel.material.tuples import formulas_of, model_a, value_when_broken
 
 GRADIENT = 1 / 8  # over threshold times band^2, from the closed form band = 2 sqrt(2 A / Y0)
 PENALTY = 4000.0  # over the threshold; with less, G_f keeps falling as the cells get finer
+# G_f is the work until this share of the strength is left. The rest comes at openings that neither
+# a test of G_f nor the tip of a brittle crack reaches.
+BROKEN = 0.01
+_BROKEN_BY_STRAIN = 0.002  # which stored results were derived with
 MOST_DOUBLINGS = 11  # of m_d, from its least value
 # m_d times the strength over E measures the strains in a crack. Where they are large, its middle
 # gives way early, and less energy is taken. That loss is about linear between these levels.
 _STRAIN_LEVELS = (1e-6, 0.02, 0.06, 0.15, 0.4)
 _COARSE_CELL = 1 / 16  # of the band. G_f is extrapolated from these cells and ones half as large.
+_USUAL_CELL = 1 / 8  # what cells add is measured with these
+# The least band that coarse cells allow, in cells: from blocks with two to four of them to a band.
+FLANKS = 1.7
 
 
 class Crack(NamedTuple):
     energy: float  # G_f for fine cells, over band times the threshold after its fall
-    excess: float  # cells of size h add this times h / band to G_f, as a share of it
+    excess: float  # the k of cells.py
+    core: float  # sqrt(sum_i weights_i dbar_i^2) in its middle: 1 if D reaches I there
     fall: Fall
 
 
@@ -55,22 +64,26 @@ def bar_of(
     weights, (p, strength) = field_weights(formulas), kind.in_own_units(m_d, fall, strain)
     material = kind.points(p._replace(eta_v=VISCOSITY), formulas, PENALTY * weights)
     along, across, _ = kind.elastic_strains()
-    onset = Onset(strength, along * strain, across / along, kind.contracting())
+    # Under the split by stress, free sides would bulge in the crack as no real part lets them.
+    onset = Onset(strength, along * strain, across / along, kind.contracting(), kind.by_stress)
     return CrackedBar(material, GRADIENT * weights[list(material.solved_fields)], onset, h)
 
 
 def _computed(kind: Kind, formulas: tuple[str, ...], m_d: float, strain: float) -> list[float]:
-    fall = needed_fall(kind, m_d)
-    coarse, fine = (
-        bar_of(kind, formulas, m_d, fall, strain, h).work_to_break()
-        for h in (_COARSE_CELL, _COARSE_CELL / 2)
+    fall, left = needed_fall(kind, m_d), BROKEN if kind.by_stress else _BROKEN_BY_STRAIN
+    (usual, _), (coarse, _), (fine, dbar) = (
+        bar_of(kind, formulas, m_d, fall, strain, h).broken(left)
+        for h in (_USUAL_CELL, _COARSE_CELL, _COARSE_CELL / 2)
     )
     # One row of cells breaks wholly, so the excess is proportional to their size.
     energy = 2 * fine - coarse
     if not 0.4 * fine < energy <= fine:
         raise ArithmeticError("the crack's energy does not settle as the cells get finer")
+    solved = list(compile_tuple(formulas, 2 + (kind.stressing == "3D"))[1])
+    core = math.sqrt(field_weights(formulas)[solved] @ dbar**2)
+    excess = (usual / energy - math.hypot(1.0, FLANKS * _USUAL_CELL)) / _USUAL_CELL
     # Rounded, so that every machine derives the same symbols.
-    return [round(v, 4) for v in (energy, (coarse / energy - 1) / _COARSE_CELL, *fall)]
+    return [round(v, 4) for v in (energy, excess, core, *fall)]
 
 
 @cache
@@ -80,19 +93,21 @@ def _sources() -> bytes:
 
 @cache
 def _at_node(kind: Kind, formulas: tuple[str, ...], doublings: int, level: int) -> Array:
-    """energy, excess, the fall's share, and its share times its rate."""
+    """energy, excess, core, the fall's share, and its share times its rate."""
     node = repr((kind, formulas, doublings, level)).encode()
     path = KERNEL_FOLDER / f"crack-{hashlib.sha256(_sources() + node).hexdigest()[:16]}.json"
     try:
-        energy, excess, share, rate = map(float, json.loads(path.read_text()))
+        energy, excess, core, share, rate = map(float, json.loads(path.read_text()))
     except (OSError, ValueError, TypeError):
         m_d = least_m_d(kind) * 2**doublings
-        energy, excess, share, rate = _computed(kind, formulas, m_d, _STRAIN_LEVELS[level] / m_d)
+        energy, excess, core, share, rate = _computed(
+            kind, formulas, m_d, _STRAIN_LEVELS[level] / m_d
+        )
         with suppress(OSError):  # a full disk only costs the next run a second
             draft = path.with_suffix(f".{os.getpid()}")
-            draft.write_text(json.dumps([energy, excess, share, rate]))
+            draft.write_text(json.dumps([energy, excess, core, share, rate]))
             draft.replace(path)
-    return np.array([energy, excess, share, share * rate])
+    return np.array([energy, excess, core, share, share * rate])
 
 
 def _neighbours(position: float) -> list[tuple[int, float]]:
@@ -112,5 +127,5 @@ def crack_at(kind: Kind, formulas: tuple[str, ...], m_d: float, strain: float) -
         for i, by_m_d in _neighbours(math.log2(m_d / least_m_d(kind)))
         for k, by_level in _neighbours(level)
     ]
-    energy, excess, share, slope = np.sum(terms, axis=0).tolist()
-    return Crack(energy, excess, Fall(share, slope / share if share else 0.0))
+    energy, excess, core, share, slope = np.sum(terms, axis=0).tolist()
+    return Crack(energy, excess, core, Fall(share, slope / share if share else 0.0))

@@ -1,21 +1,15 @@
 """The law of a case's material or of a region's: as given, or derived from a data sheet."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dmodel.case import Case, source_of
 from dmodel.case.properties import Region
-from dmodel.fracture import cracks
+from dmodel.fracture.data_sheet import DataSheet
 from dmodel.fracture.tension import Kind, Stressing
 from dmodel.material.parameters import Parameters
 from dmodel.system.errors import InputError
 
-VISCOSITY = 1e-4  # over threshold times duration: enough to bridge a snap-back
-# The least band, in multiples of the crack's opening G_f / strength. In a narrower one the strains
-# get so large that G_f no longer settles as the cells get finer.
-OPENINGS = 15.0
-_USUAL_FACTOR = 0.75  # G_f over Y0 times band, where the search starts
 # What an elastic region keeps of gradient and penalty: too little to hold damage back beside it,
 # and enough to determine its own dbar.
 _ELASTIC_SHARE = 1e-6
@@ -25,102 +19,8 @@ class Law(NamedTuple):
     parameters: Parameters
     gradient: tuple[float, ...]  # A_i, for each formula of the tuple
     penalty: tuple[float, ...]  # H_i
-    sheet: "DataSheet | None" = None  # what they were derived from, where cracks can grow
-
-
-def _tidy(value: float) -> float:
-    """Six digits, which are the same on every machine and can be copied into a case."""
-    return float(f"{value:.6g}")
-
-
-class DataSheet(NamedTuple):
-    E: float
-    strength: float
-    energy: float
-    band: float
-    kind: Kind
-    formulas: tuple[str, ...]
-
-    def _Y0_over_m_d(self) -> float:
-        """The strength is a force per undeformed area, which is alpha over the stretch."""
-        strain_per_alpha = float(self.kind.elastic_strains()[0]) / self.E
-        alpha = self.strength
-        for _ in range(20):
-            alpha = self.strength * math.exp(alpha * strain_per_alpha)
-        return alpha**2 / (self.kind.onset_factor() * self.E)
-
-    def _crack(self, m_d: float) -> cracks.Crack:
-        return cracks.crack_at(self.kind, self.formulas, m_d, self.strength / self.E)
-
-    def _band_at(self, m_d: float) -> float:
-        """The band that gives both strength and fracture energy with this m_d."""
-        crack = self._crack(m_d)
-        return self.energy / (crack.energy * (1 - crack.fall.share) * m_d * self._Y0_over_m_d())
-
-    def widest_band(self) -> float:
-        """Rounded down to three digits."""
-        return _rounded(self._band_at(cracks.least_m_d(self.kind)), math.floor)
-
-    def _refusal(self, narrowest: float) -> InputError:
-        low, high = _rounded(narrowest, math.ceil), self.widest_band()
-        if low > high:
-            return InputError(
-                f"no band suits this material: it must be at least {low:g} for the strains in a "
-                f"crack to stay moderate, and at most {high:g} for it to soften. "
-                "A lower tensile_strength or p_d, or a higher E, leaves room"
-            )
-        if self.band > high:
-            return InputError(
-                f"{self.band:g} is too wide for this material, which could not soften in it; "
-                f"give at most {high:g}"
-            )
-        return InputError(
-            f"{self.band:g} is too narrow for this material; give a band from {low:g} to {high:g}, "
-            "and check that E, strength and fracture energy are in the mesh's units"
-        )
-
-    def m_d(self) -> float:
-        """Raises `InputError` if no m_d gives this band. The search computes few bars."""
-        from scipy.optimize import brentq  # only now, as it is slow to load
-
-        least, narrowest = cracks.least_m_d(self.kind), OPENINGS * self.energy / self.strength
-        if self.band < narrowest:
-            raise self._refusal(narrowest)
-        guess = self.energy / (_USUAL_FACTOR * self.band * self._Y0_over_m_d())
-        doublings = math.floor(math.log2(max(guess / least, 1.0)))
-        low = least * 2 ** min(doublings, cracks.MOST_DOUBLINGS - 1)
-        while self._band_at(low) < self.band:
-            if low == least:
-                raise self._refusal(narrowest)
-            low /= 2
-        while self._band_at(2 * low) > self.band:
-            if (low := 2 * low) == least * 2**cracks.MOST_DOUBLINGS:
-                raise self._refusal(self._band_at(low))
-        return float(brentq(lambda m: self._band_at(m) - self.band, low, 2 * low, rtol=1e-10))
-
-    def excess(self, cell_size: float) -> float:
-        """The share that cells of this size add to the fracture energy."""
-        return self._crack(self.m_d()).excess * cell_size / self.band
-
-    def law(self, duration: float, eta_v: float | None) -> Law:
-        m_d = self.m_d()
-        fall = self._crack(m_d).fall
-        p = self.kind.parameters(self.E, m_d * self._Y0_over_m_d(), m_d, fall)
-        threshold, weights = p.Y0 + p.r_d, cracks.field_weights(self.formulas)
-        derived = {key: _tidy(getattr(p, key)) for key in ("Y0", "r_d", "s_d", "K_h", "m_d")}
-        derived["eta_v"] = _tidy(VISCOSITY * threshold * duration) if eta_v is None else eta_v
-        return Law(
-            p._replace(**derived),
-            tuple(map(_tidy, cracks.GRADIENT * threshold * self.band**2 * weights)),
-            tuple(map(_tidy, cracks.PENALTY * threshold * weights)),
-            self,
-        )
-
-
-def _rounded(value: float, direction: Callable[[float], int]) -> float:
-    """To three digits."""
-    unit = 10.0 ** (math.floor(math.log10(value)) - 2)
-    return direction(value / unit) * unit
+    sheet: DataSheet | None = None  # what they were derived from, where cracks can grow
+    notice: str | None = None  # where that is not quite what the case asks for
 
 
 def stressing_of(case: Case, dimension: int) -> Stressing:
@@ -129,44 +29,93 @@ def stressing_of(case: Case, dimension: int) -> Stressing:
     return "plane stress" if case.mesh.plane == "stress" else "plane strain"
 
 
-def _derived(case: Case, dimension: int, region: Region | None) -> Law:
-    values = case.material.symbols(region.material if region else None)
-    mu, K = values["mu"], values["K"]
+def _sheet_of(case: Case, dimension: int, region: Region | None) -> DataSheet:
+    """Its strength is not a number if the case gives none."""
+    changes = region.material if region else None
+    values, (closure, by_stress) = case.material.symbols(changes), case.material.splitting(changes)
+    mu, K, stressing = values["mu"], values["K"], stressing_of(case, dimension)
     nu = round((3 * K - 2 * mu) / (6 * K + 2 * mu), 12) + 0.0
-    closure, stressing = bool(values.get("closure", True)), stressing_of(case, dimension)
+    kind = Kind(nu, values["theta"], values.get("p_d", 1.0), closure, stressing, by_stress)
+    E = 2 * mu * (1 + nu)
+    irwins_modulus = E if stressing == "plane stress" else E / (1 - nu * nu)
     own_band = region and region.regularization and region.regularization.band
-    sheet = DataSheet(
-        2 * mu * (1 + nu), values["tensile_strength"], values["fracture_energy"],
+    return DataSheet(
+        E, values.get("tensile_strength", math.nan),
+        values.get("fracture_energy") or values["toughness"] ** 2 / irwins_modulus,
         own_band or case.regularization.band or math.nan,
-        Kind(nu, values["theta"], values.get("p_d", 1.0), closure, stressing),
-        case.regularization.formulas(),
+        kind._replace(friction=values.get("friction", kind.friction)),
+        case.regularization.formulas(), case.loading.duration,
+        0.0 if case.loading.control == "arc-length" else values.get("eta_v"),
+        values.get("compressive_strength") if by_stress else None,
     )  # fmt: skip
-    eta_v = 0.0 if case.loading.control == "arc-length" else values.get("eta_v")
-    where = f"region.{case.region.index(region)}." if region else ""
+
+
+def _law_from(sheet: DataSheet) -> Law:
+    if math.isnan(sheet.strength):
+        sheet = sheet.with_strength_of_its_band()
+    sheet.require_suitable_band()
+    return Law(*sheet.symbols(), sheet)
+
+
+def _nearest_by_stress(sheet: DataSheet, refusal: Exception) -> Law:
+    """For a case that does not name its split, and that only the split by strain admits."""
     try:
-        return sheet.law(case.loading.duration, eta_v)
+        by_strain = _law_from(sheet._replace(kind=sheet.kind._replace(by_stress=False)))
+    except (InputError, ArithmeticError):
+        raise refusal from None
+    if isinstance(refusal, InputError):  # it is a matter of the band
+        nearest = sheet._replace(band=sheet.band * sheet.energy / sheet.delivered_energy())
+        notice = f"the split by stress admits no band of {sheet.band:g}; it is {nearest.band:.3g}"
+        return Law(*nearest.symbols(), nearest, notice)
+    return by_strain._replace(
+        notice='the split by stress gives no steady crack in this material, so split is "strain": '
+        "cracks that slide or lie askew in their cells will go on carrying force"
+    )
+
+
+def _derived(case: Case, dimension: int, region: Region | None) -> Law:
+    sheet = _sheet_of(case, dimension, region)
+    values = case.material.symbols(region.material if region else None)
+    where = f"{source_of(case)}: " + (f"region.{case.region.index(region)}." if region else "")
+    asks_for_rubble = values.keys() & {"split", "friction", "compressive_strength"}
+    try:
+        try:
+            law = _law_from(sheet)
+        except (InputError, ArithmeticError) as refusal:
+            if asks_for_rubble or not sheet.kind.by_stress or math.isnan(sheet.strength):
+                raise
+            law = _nearest_by_stress(sheet, refusal)
     except InputError as error:
-        raise InputError(f"{source_of(case)}: {where}regularization.band: {error}") from None
+        raise InputError(f"{where}regularization.band: {error}") from None
     except ArithmeticError as error:
         raise InputError(
-            f"{source_of(case)}: {where}material: no steady crack forms in a bar with model "
-            f"{case.regularization.model}, nu = {nu:g} and theta = {values['theta']:g} ({error}). "
-            "Models A, B and C work for nu from 0 to 0.42, and with theta = 0 for any nu"
+            f"{where}material: no steady crack forms in a bar with model "
+            f"{case.regularization.model}, nu = {sheet.kind.nu:g} and theta = {values['theta']:g} "
+            f"({error}). Models A, B and C work for nu from 0 to 0.42, and with theta = 0 for "
+            "any nu"
         ) from None
+    if law.sheet and law.parameters.m_c > law.parameters.m_d:
+        raise InputError(
+            f"{where}material.compressive_strength: it is too low beside the tensile strength; "
+            f"give at least {law.sheet.least_compressive_strength():g}"
+        )
+    return law
 
 
 def law_of(case: Case, dimension: int, region: Region | None = None, elastic: bool = False) -> Law:
     """Raises `InputError` if no symbols give the data sheet's values."""
-    values = case.material.symbols(region.material if region else None)
+    changes = region.material if region else None
+    values, (closure, by_stress) = case.material.symbols(changes), case.material.splitting(changes)
+    split: dict[str, Any] = {"closure": float(closure), "by_stress": float(by_stress)}
     if case.regularization.band is None:
-        changes = region.regularization if region else None
-        fields = (case.regularization.per_field(key, changes) for key in ("gradient", "penalty"))
-        law = Law(Parameters(**values), next(fields), next(fields))
+        own = region.regularization if region else None
+        fields = (case.regularization.per_field(key, own) for key in ("gradient", "penalty"))
+        values.pop("split", None)
+        law = Law(Parameters(**values | split), next(fields), next(fields))
     elif elastic:  # its own strength does not matter, and need not suit the band
         base = _derived(case, dimension, None)
-        closure = values.get("closure", base.parameters.closure)
         law = Law(
-            base.parameters._replace(mu=values["mu"], K=values["K"], closure=closure),
+            base.parameters._replace(mu=values["mu"], K=values["K"], **split),
             tuple(_ELASTIC_SHARE * A for A in base.gradient),
             tuple(_ELASTIC_SHARE * H for H in base.penalty),
         )

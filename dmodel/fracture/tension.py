@@ -1,6 +1,6 @@
 """Uniform tension of a cohesive material: where damage begins, and what keeps that the peak."""
 
-import math
+from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -33,6 +33,8 @@ class Kind(NamedTuple):
     p_d: float
     closure: bool
     stressing: Stressing
+    by_stress: bool = False
+    friction: float = Parameters._field_defaults["friction"]
 
     def parameters(self, E: float, Y0: float, m_d: float, fall: Fall) -> Parameters:
         """All symbols of such a material, without viscosity.
@@ -45,6 +47,7 @@ class Kind(NamedTuple):
             Y0=Y0, c_d=0.5, H_d=0.0, r_d=0.0 - fall.share * Y0, s_d=fall.rate * m_d,
             K_h=1e-3 * (1 - fall.share) * Y0, n_h=2.0, a_h=0.999999, eta_v=0.0,
             closure=float(self.closure), m_d=m_d, p_d=self.p_d,
+            by_stress=float(self.by_stress), friction=self.friction,
         )  # fmt: skip
 
     def in_own_units(self, m_d: float, fall: Fall, strain: float) -> tuple[Parameters, float]:
@@ -73,13 +76,22 @@ class Kind(NamedTuple):
 
     def onset_factor(self) -> float:
         """Damage begins at the stress alpha for which alpha^2 m_d = this factor times E Y0."""
-        p, eta = self.parameters(1.0, 1.0, 1.0, Fall()), self.elastic_strains()
-        if self.closure:
-            P, V = np.maximum(eta, 0.0) ** 2, (p.K - 2 * p.mu / 3) / 2 * eta.sum() ** 2
-        else:
-            P, V = (eta - eta.mean()) ** 2, p.K / 2 * eta.sum() ** 2
-        Y = p.theta * p.mu * P + ((1 - p.theta) * p.mu * P.sum() + V) / 3
-        return 1.0 / math.sqrt(3 * Y @ Y)
+        return 1.0 / _drive(self, 1.0)
+
+    def crushing_factor(self) -> float:
+        """Likewise under uniaxial pressure, with m_c in the place of m_d."""
+        return 1.0 / _drive(self, -1.0)
+
+
+@cache
+def _drive(kind: Kind, sign: float) -> float:
+    """The law's own tau in intact material with E = m_d = m_c = 1, under alpha_xx = `sign`."""
+    p = kind.parameters(1.0, 1.0, 1.0, Fall())._replace(m_c=float(sign < 0))
+    material, n = kind.points(p, (), np.zeros(0)), 1 + len(kind.contracting())
+    strain = np.zeros((1, material.stress_size))
+    strain[0, :n] = np.expm1(2 * sign * kind.elastic_strains()[:n]) / 2
+    intact = np.zeros((1, material.state_size))
+    return float(material.observe(np.zeros(1, np.int32), strain, intact).drive[0])
 
 
 def _uniform_stresses(kind: Kind, m_d: float) -> Array:
@@ -93,13 +105,17 @@ def _uniform_stresses(kind: Kind, m_d: float) -> Array:
     while rows[-1][0] < 0.3:  # any rise of the stress is over by then
         committed = state.copy()
         strain[0, 0] *= 1.03
-        for _ in range(20):
+        # With a high nu the sides can snap outwards, so Newton's method is kept within a bracket.
+        low, high = -strain[0, 0], strain[0, 0]
+        for _ in range(100):
             material.update(
                 region, strain, committed, 1.0, state=state, response=S, tangent=tangent
             )
             if abs(S[0, 1]) < 1e-9 * strength:
                 break
-            strain[0, free] -= S[0, 1] / tangent[0, 1, free].sum()
+            low, high = (strain[0, 1], high) if S[0, 1] < 0.0 else (low, strain[0, 1])
+            lateral = strain[0, 1] - S[0, 1] / tangent[0, 1, free].sum()
+            strain[0, free] = lateral if low < lateral < high else 0.5 * (low + high)
         else:
             raise ArithmeticError("uniform tension found no equilibrium")
         rows.append((PointStates(state.view()).xi[0], S[0, 0] / strength))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, partial
 from typing import NamedTuple, Self
 
 from dmodel.fem.domain import Array
@@ -11,11 +10,9 @@ from dmodel.fem.transfer import states_on_finer
 from dmodel.job.descent import on_finer_mesh, on_simplices
 from dmodel.job.discretisation import Discretisation
 from dmodel.job.plan import Plan
-from dmodel.job.resolution import resolution_of
 from dmodel.mesh import Mesh
-from dmodel.mesh.geometry import cell_centres, simplex_sizes
 from dmodel.mesh.nesting import Nesting
-from dmodel.solve.marking import Marks, Resolution, marks_for
+from dmodel.solve.marking import marks_for
 from dmodel.solve.path import Trail, progress
 from dmodel.system.clock import Clock
 from dmodel.system.errors import StepFailure, StopRequested
@@ -49,10 +46,6 @@ class Transfer(NamedTuple):
         )
 
 
-def _goal(marks: Marks, mesh: Mesh, parent: Array) -> Array:
-    return marks.goal(cell_centres(mesh), simplex_sizes(mesh), parent)
-
-
 def _share(part: float, whole: float) -> float:
     return part / whole if whole else 0.0
 
@@ -83,10 +76,6 @@ class Adaptation:
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         self.discrete.close(error)
 
-    @cached_property
-    def _resolution(self) -> Resolution:
-        return resolution_of(self._first.case, self._first.laws, self._first.mesh.dimension)
-
     def _finer_mesh(self, trail: Trail) -> Nesting | None:
         """One that is fine enough for the trail's last state, or a stage on the way."""
         plan = self.discrete.plan
@@ -94,13 +83,14 @@ class Adaptation:
             return None
         survey = self.discrete.surveyor.survey(trail.last)
         energy = max(2.0 * abs(trail.last.energies.work), UNLOADED * trail.control.energy_scale)
-        limit = self._refinement.max_cells
+        limit, is_corrected = self._refinement.max_cells, plan.case.regularization.corrects_cells
 
         def split() -> tuple[Mesh, Array] | TooManyCells | None:
-            if (marks := marks_for(survey, self._resolution, energy)) is None:
+            resolution = self.discrete.resolution(survey)
+            if (marks := marks_for(survey, resolution, energy)) is None:
                 return None
             try:
-                return subdivided(plan.mesh, partial(_goal, marks), limit)[1:]
+                return subdivided(plan.mesh, marks.goal, limit, is_corrected)[1:]
             except TooManyCells as excess:
                 return excess
 

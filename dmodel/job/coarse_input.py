@@ -8,13 +8,11 @@ import numpy as np
 from dmodel.case import AXES, Case
 from dmodel.fem.domain import Array
 from dmodel.mesh import Mesh, region_cells, select
-from dmodel.mesh.geometry import facet_normals
+from dmodel.mesh.ridges import CORNER, hollows
 from dmodel.mesh.selection import Coordinates
-from dmodel.mesh.topology import exterior_facets, facet_pairs
 from dmodel.system.wording import format_point
 
-# Degrees between two facets. Less hardly raises the stress, and more is a corner of the part.
-FACETED = (14.0, 50.0)
+FACETED = 14.0  # degrees between two facets; less hardly raises the stress
 
 
 def _outside(points: Array, box: Coordinates) -> Array:
@@ -24,7 +22,7 @@ def _outside(points: Array, box: Coordinates) -> Array:
     return np.asarray(np.maximum(low - x, x - high).max(axis=1))
 
 
-def _misses_box(mesh: Mesh, box: Coordinates, nodes: Array, size: float) -> bool:
+def _misses_box(mesh: Mesh, box: Coordinates, nodes: Array, size: float, of_cells: bool) -> bool:
     """Whether the nodes reach beyond the box by more than a fine cell, or it beyond them."""
     is_chosen = np.isin(np.arange(len(mesh.points)), nodes)
     corners = mesh.corners[is_chosen[mesh.corners].any(axis=1)]
@@ -32,7 +30,8 @@ def _misses_box(mesh: Mesh, box: Coordinates, nodes: Array, size: float) -> bool
     start, end = mesh.points[pairs[is_chosen[pairs[:, 0]] & ~is_chosen[pairs[:, 1]]].T]
     share = size / np.linalg.norm(end - start, axis=1, keepdims=True)
     beyond = (start + share * (end - start))[share[:, 0] < 1.0]
-    falls_short = np.any(_outside(beyond, box) <= 1e-6 * size)
+    # The face of a region's box holds no cells, though it may hold the other side of a slit.
+    falls_short = np.any(_outside(beyond, box) <= (-1e-6 if of_cells else 1e-6) * size)
     return bool(falls_short or _outside(mesh.points[nodes], box).max() > size)
 
 
@@ -44,7 +43,7 @@ def _boxes(case: Case, mesh: Mesh, size: float) -> Iterator[str]:
         cells = region_cells(mesh, select(mesh, region.on, of_cells=True))
         chosen[f"region.{i}"] = region.on, np.unique(mesh.cells[cells])
     for key, (on, nodes) in chosen.items():
-        if isinstance(on, Mapping) and _misses_box(mesh, on, nodes, size):
+        if isinstance(on, Mapping) and _misses_box(mesh, on, nodes, size, key.startswith("region")):
             low, high = (format_point(f(mesh.points[nodes], axis=0)) for f in (np.min, np.max))
             yield (
                 f"{key}.on reaches from {low} to {high} on the input mesh, and refining does not "
@@ -53,18 +52,11 @@ def _boxes(case: Case, mesh: Mesh, size: float) -> Iterator[str]:
 
 
 def _faceted_hollow(mesh: Mesh, size: float) -> Iterator[str]:
-    facets = exterior_facets(mesh)
-    x, ridges = mesh.points[facets], np.stack([facets, np.roll(facets, 1, axis=1)], axis=2)
-    pairs = facet_pairs(ridges[..., : mesh.dimension - 1].reshape(-1, mesh.dimension - 1))
-    a, b = (ridge // facets.shape[1] for ridge in pairs)
-    normals = facet_normals(x)
-    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-    bend = np.degrees(np.arccos(np.clip((normals[a] * normals[b]).sum(axis=1), -1.0, 1.0)))
-    apart = x[b].mean(axis=1) - x[a].mean(axis=1)
-    is_rough = (FACETED[0] < bend) & (bend < FACETED[1]) & ((apart * normals[a]).sum(axis=1) > 0)
-    is_rough &= np.linalg.norm(apart, axis=1) > 2.0 * size
+    _, bend, centres = hollows(mesh)
+    apart = np.linalg.norm(centres[:, 1] - centres[:, 0], axis=1)
+    is_rough = (bend > FACETED) & (bend < CORNER) & (apart > 2.0 * size)
     if np.count_nonzero(is_rough) > 2:
-        place = format_point(x[a[is_rough][0]].mean(axis=0))
+        place = format_point(centres[is_rough][0, 0])
         yield (
             f"a hole or a fillet near {place} is a coarse polygon, and refining does not make it "
             "rounder; if a crack may start there, mesh it with more cells"

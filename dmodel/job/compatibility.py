@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from dmodel.case import Case, LoadHistory, as_data, histories, source_of
-from dmodel.job.plan import Plan
+from dmodel.case import Case, LoadHistory, as_data, histories, load_case, source_of
+from dmodel.case.overrides import value_at
+from dmodel.job.plan import Plan, make_plan
 from dmodel.mesh import fingerprint, select
 from dmodel.system.errors import InputError
 
@@ -17,6 +18,11 @@ _HAS_A_RULE = re.compile(
     r"|refinement\.max_cells|(solver|output|region|probe)\..*|mesh\.(file|thickness|plane|parameters\..*)"
     r"|regularization\.(model|fields|gradient|penalty)(\..*)?|boundary\.\d+\.on(\..*)?"
     r"|material\.(mu|K|E|nu|theta|e_d|Y0|c_d|H_d|r_d|s_d|K_h|n_h|a_h|eta_v|closure)"
+)
+
+EARLIER_LAW = (
+    'this run goes on under the law that it began with, split = "strain" and cell_correction = '
+    "false; --overwrite without --resume solves it anew with the default one"
 )
 
 
@@ -79,7 +85,8 @@ def _fixed_inputs(plan: Plan) -> dict[str, Any]:
 def _changes(plan: Plan, manifest: dict[str, Any]) -> Iterator[str]:
     """Whatever would have made the run go differently up to its checkpoint."""
     now, case, time = _fixed_inputs(plan), plan.case, manifest["states"][-1]["time"]
-    then = manifest["inputs"]
+    then = manifest["implied"].get("data_sheet", {}) if case.regularization.band else {}
+    then = then | manifest["inputs"]
     for key in now | then:  # a key that one of them lacks was, or is, at its default
         if now.get(key) != then.get(key):
             yield f"{key} has changed"
@@ -90,6 +97,22 @@ def _changes(plan: Plan, manifest: dict[str, Any]) -> Iterator[str]:
         if not old.agrees_with(LoadHistory.of(value, case.loading.duration), time):
             hint = "to extend a ramp, scale its end and the duration alike"
             yield f"{key} has changed before time {time:g} ({hint})"
+
+
+def plan_to_go_on(case: Case, manifest: dict[str, Any] | None) -> Plan:
+    """With the keys that a checkpoint of an earlier format implies, where the case names none."""
+    if manifest is None:
+        return make_plan(case)
+    implied, data, source = manifest["implied"], as_data(case), source_of(case)
+    unsaid = {
+        key: value
+        for key, value in implied.get("data_sheet", {}).items()
+        if case.regularization.band and value_at(data, key, source) is None
+    }
+    if unsaid:
+        case = load_case(case, unsaid)
+    plan = make_plan(case, joins_points=implied.get("joins_points", False))
+    return plan._replace(warnings=[*plan.warnings, *[EARLIER_LAW] * bool(unsaid)])
 
 
 def require_compatible(plan: Plan, manifest: dict[str, Any], folder: Path) -> None:

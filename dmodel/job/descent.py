@@ -63,7 +63,7 @@ def on_finer_mesh(first: Plan, mesh: Mesh, origin: Array) -> Plan:
     nesting = Nesting(first.mesh, mesh, origin)
 
     def load_of(load: DeadLoad) -> DeadLoad:
-        if load.facets is None:
+        if load.facets is None or load.is_on_points:
             return load
         if load.facets.shape[1] > 1:
             return _borne_by(load, nesting.facets(load.facets))

@@ -2,43 +2,69 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from mpi4py import MPI
 
 from dmodel.fem.body import Body
-from dmodel.fem.domain import Domain
+from dmodel.fem.domain import Array, Domain
 from dmodel.fem.loads import Loads
 from dmodel.fem.observer import Observer
-from dmodel.fem.survey import Surveyor
+from dmodel.fem.survey import Survey, Surveyor
 from dmodel.fem.transfer import state_on
+from dmodel.job.cell_laws import cell_laws
+from dmodel.job.edges import Facets, edges_of, on_opening_mirrors
 from dmodel.job.frames import Frames
 from dmodel.job.gauges import Gauges
 from dmodel.job.plan import Plan
+from dmodel.job.resolution import resolution_of
 from dmodel.material.points import MaterialPoints
+from dmodel.mesh.ridges import at_notches
+from dmodel.solve.marking import Resolution
 from dmodel.solve.newton import Newton
 from dmodel.solve.path import Trail
 from dmodel.solve.stepper import Stepper
 from dmodel.solve.stride import accuracy_for
 from dmodel.system.clock import Clock
-from dmodel.system.parallel import is_safe
+from dmodel.system.parallel import is_safe, on_root
+
+VISCOUS_BANDS = 20.0  # the length of a laboratory's concrete beam, whose peak it moves by 0.01 %
+LEAST_VISCOSITY = 1e-3  # with less, the steps of a snap would be lost in the round-off of the time
 
 
 def build_body(plan: Plan, comm: MPI.Comm, clock: Clock) -> Body:
     """Collective."""
     case, regularization = plan.case, plan.case.regularization
+    laws, index, metric, edge_term = on_root(comm, lambda: cell_laws(plan))
     material = MaterialPoints(
-        plan.materials,
+        [law.parameters for law in laws],
         regularization.formulas(),
-        [law.penalty for law in plan.laws],
+        [law.penalty for law in laws],
         plan.mesh.dimension,
         plane_stress=case.mesh.plane == "stress",
     )
-    gradient = np.array([law.gradient for law in plan.laws])[:, list(material.solved_fields)]
+    solved = list(material.solved_fields)
+    gradient = np.array([law.gradient for law in laws])[:, solved]
     domain = Domain(plan.mesh, gradient.shape[1], case.mesh.thickness, comm)
     loads = Loads(domain, plan.supports, plan.dead_loads, case.loading.duration)
-    return Body(domain, material, plan.cell_region, gradient, loads, clock)
+    if edge_term is not None:
+        edge_term = edge_term.within(domain.portion.nodes, solved)
+    return Body(domain, material, index, gradient, loads, clock, metric, edge_term)
+
+
+def viscous_growth(plan: Plan) -> float | None:
+    """The share of a derived viscosity that acts, over the time. None if all of it always does.
+
+    It grows with the time, so that it does not matter when a ramp ends. And it is less in a part
+    of many bands, where a crack must pass more of them before the force can fall.
+    """
+    sheets = [law.sheet for law in plan.laws if law.sheet]
+    if not plan.case.regularization.corrects_cells or any(s.eta_v is not None for s in sheets):
+        return None
+    by_size = VISCOUS_BANDS * min(sheet.band for sheet in sheets) / plan.mesh.size
+    return min(max(by_size, LEAST_VISCOSITY), 1.0) / plan.case.loading.duration
 
 
 class Discretisation:
@@ -55,22 +81,39 @@ class Discretisation:
     ) -> None:
         case, body = plan.case, build_body(plan, comm, clock)
         self.plan, self.domain, self.loads = plan, body.domain, body.loads
-        observer = Observer(body.domain, body.material, body.region)
+        is_corrected = case.regularization.corrects_cells
+        self.observer = observer = Observer(body.domain, body.material, body.region)
         self.frames = Frames(observer, len(case.regularization.formulas()), notify)
         self.gauges = Gauges(plan, body.domain, self.frames)
-        by_cell = body.material.parameters[plan.cell_region]
-        self.surveyor = Surveyor(observer, by_cell, plan.initial_damage)
+        by_cell = body.material.parameters[body.cell_region]
+        self.surveyor = Surveyor(observer, by_cell, plan.initial_damage, is_corrected)
         accuracy = accuracy_for(case.solver.tolerance, case.loading.steps is not None)
         self._newton = Newton(body, accuracy, case.solver.linear, counts, poll, notify)
         self.stepper = Stepper(
             self._newton, case.loading, case.solver.tolerance, self.gauges.reading, notify,
             is_viscous=all(material.eta_v > 0 for material in plan.materials),
+            viscous_growth=viscous_growth(plan),
         )  # fmt: skip
 
     def start(self) -> Trail:
         """The unloaded body."""
         damage = self.plan.initial_damage[self.domain.cell_ids]
         return self.stepper.start(np.repeat(damage, len(self.domain.points)))
+
+    @cached_property
+    def _notches_and_mirrors(self) -> tuple[Array, Facets]:
+        return at_notches(self.plan.mesh), edges_of(self.plan).mirrors
+
+    def resolution(self, survey: Survey) -> Resolution:
+        """What a refining run asks of each cell. Not collective."""
+        plan = self.plan
+        wanted = resolution_of(plan.case, plan.laws, plan.cell_region, plan.mesh.dimension)
+        if not plan.case.regularization.corrects_cells:
+            return wanted
+        # The cells of a notch decide the peak, and a mirror makes a row twice as wide.
+        notches, mirrors = self._notches_and_mirrors
+        is_finer = notches | on_opening_mirrors(plan.mesh, mirrors, survey.normal_stress)
+        return wanted._replace(size=np.where(is_finer, 0.5, 1.0) * wanted.size)
 
     def adopt(self, trail: Trail) -> Trail:
         """A trail that any discretisation of this mesh has left."""

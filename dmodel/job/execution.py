@@ -12,10 +12,10 @@ from dmodel.case.schema import tables_read
 from dmodel.job.adaptation import Adaptation
 from dmodel.job.advice import explain_write_error
 from dmodel.job.callback import OnStep
-from dmodel.job.compatibility import require_compatible
+from dmodel.job.compatibility import plan_to_go_on, require_compatible
 from dmodel.job.discretisation import Discretisation
 from dmodel.job.marching import Ending, march
-from dmodel.job.plan import Plan, make_plan
+from dmodel.job.plan import Plan
 from dmodel.job.recorder import Listener, Recorder
 from dmodel.job.restart import restore
 from dmodel.job.signals import late_signal, stop_requests
@@ -81,7 +81,8 @@ def simulate(
         poll = stack.enter_context(stop_requests(comm, clock, case.solver.wall_seconds))
         with clock.phase("setup"):
             check_options(case, comm)
-            plan = on_root(comm, lambda: make_plan(case))
+            earlier = on_root(comm, lambda: checkpoint.read_manifest(path) if resume else None)
+            plan = on_root(comm, lambda: plan_to_go_on(case, earlier))
             manifest = on_root(comm, lambda: _open_folder(plan, path, resume, overwrite, stack))
         recorder = Recorder(plan, path, comm, clock, listener)
         try:
@@ -104,7 +105,7 @@ def simulate(
             with adaptation:
                 recorder.count_cells(adaptation.discrete)
                 trail = _begin(path, manifest, adaptation.discrete, recorder)
-                trail, ending = march(case, adaptation, trail, recorder, poll, on_step)
+                trail, ending = march(plan.case, adaptation, trail, recorder, poll, on_step)
                 if trail is not None:
                     discrete = adaptation.discrete
                     recorder.write_checkpoint(trail, discrete)

@@ -19,6 +19,8 @@ ROUND_OFF = 1e-12
 LEFT_OVER = 1e-5
 # Viscous over dissipated energy is the overstress over Y0. The strength grows with the root of it.
 NOTICEABLE_VISCOSITY = 0.05
+AT_THE_PEAK = 1e-3  # of the force and of the time: the default tolerance of the steps
+NOTABLE_FALL = 5e-3  # of the peak; the cells' pattern alone moves it by more
 
 
 def force_is_zero(plan: Plan, rows: list[Row]) -> bool:
@@ -27,7 +29,14 @@ def force_is_zero(plan: Plan, rows: list[Row]) -> bool:
         return False
     mesh, softest = plan.mesh, min(material.mu for material in plan.materials)
     stiffness = softest * (plan.case.mesh.thickness if mesh.dimension == 2 else mesh.size)
-    moved = max((np.abs(s.history.values).max() for s in plan.supports), default=0.0)
+    end = max(row["time"] for row in rows)  # a run that has stopped early has not moved far
+    moved = max(
+        (
+            np.abs([s.history(end), *s.history.values[s.history.times <= end]]).max()
+            for s in plan.supports
+        ),
+        default=0.0,
+    )
     energy = max(abs(row["stored_energy"]) for row in rows)
     floor = max(ROUND_OFF * stiffness * moved, LEFT_OVER * math.sqrt(stiffness * energy))
     return bool(max(abs(row["force"]) for row in rows) <= floor)
@@ -62,3 +71,15 @@ def viscosity_warnings(plan: Plan, rows: list[Row]) -> Iterator[str]:
             f"{viscous / dissipated:.0%} as much energy as damage did. The peak comes early in the "
             "loading; end the loading sooner, or give a smaller material.eta_v"
         )
+
+
+def peak_fell_at_a_refinement(rows: list[Row], refinements: list[dict[str, float]]) -> bool:
+    """Whether the peak is owed to a mesh that was just then found too coarse."""
+    forces, times = (np.abs([row[key] for row in rows]) for key in ("force", "time"))
+    for refinement in refinements:
+        step = int(refinement["step"])
+        if step <= forces.argmax() and forces[step] > (1.0 - AT_THE_PEAK) * forces.max():
+            at_once = forces[step:][times[step:] <= (1.0 + AT_THE_PEAK) * times[step]]
+            if max(1.0 - at_once.min() / forces.max(), -refinement["force_jump"]) > NOTABLE_FALL:
+                return True
+    return False

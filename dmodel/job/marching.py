@@ -73,6 +73,14 @@ def march(
             if awaits_limit and vigilance.is_jumping(*recorder.rows[-2:]):
                 recorder.note(vigilance.limit_load_warning(recorder.rows[-2]))
                 awaits_limit = False
+            is_at_end = discrete.stepper.is_finished(trail)
+            has_dropped = recorder.landmarks.past_the_peak() is recorder.rows[-1]
+            if (has_dropped or is_at_end) and recorder.must_go_back():
+                recorder.go_back()
+                trail = None  # which a failure must not leave beside an empty curve
+                trail = adaptation.start()
+                recorder.add_step(trail, adaptation.discrete)
+                continue
             if on_step is None:
                 continue
             fields = partial(discrete.frames.whole_fields, trail.last)

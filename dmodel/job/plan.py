@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -105,7 +106,7 @@ def _bearers(mesh: Mesh, on: Any) -> Array:
     facets = loaded_facets(mesh, chosen)
     corners = np.intersect1d(chosen.nodes, mesh.cells[:, : len(mesh.shape.corners)])
     is_surface = len(facets) and np.isin(corners, facets).all() and not chosen.cells.size
-    return facets if is_surface else chosen.nodes[:, None]
+    return facets if is_surface and not chosen.is_points else chosen.nodes[:, None]
 
 
 def _dead_loads(case: Case, mesh: Mesh) -> list[DeadLoad]:
@@ -130,7 +131,8 @@ def _dead_loads(case: Case, mesh: Mesh) -> list[DeadLoad]:
         if boundary.force is not None:
             with _at(case, f"boundary.{i}.force"):
                 bearers = _bearers(mesh, boundary.on)
-                add(boundary.force, bearers, shared_by=bearers)
+                is_on_points = select(mesh, boundary.on).is_points
+                add(boundary.force, bearers, shared_by=bearers, is_on_points=is_on_points)
     return loads
 
 
@@ -164,10 +166,12 @@ def _curve_set(case: Case, mesh: Mesh) -> MeshSet:
         return select(mesh, case.output.curve.on)
 
 
-def make_plan(case: Case) -> Plan:
-    """Not collective. Raises `InputError`."""
+def make_plan(case: Case, joins_points: bool = False) -> Plan:
+    """Not collective. Raises `InputError`. With `joins_points`, sets of points span edges."""
     with _at(case, "mesh"):
         mesh = read_mesh(case.mesh.file, case.mesh.parameters)
+    if joins_points:
+        mesh = replace(mesh, sets={k: replace(s, is_points=False) for k, s in mesh.sets.items()})
     if mesh.dimension == 3 and case.mesh.thickness != 1.0:
         raise InputError(f"{source_of(case)}: mesh.thickness is for 2D meshes only; remove it")
     if mesh.dimension == 3 and case.mesh.plane is not None:

@@ -13,12 +13,18 @@ from mpi4py import MPI
 from dmodel.case import LoadHistory, as_toml, histories
 from dmodel.case.history import are_proportional
 from dmodel.fem.state import State
+from dmodel.job import aftermath
 from dmodel.job.adaptation import Transfer
 from dmodel.job.compatibility import past_of
 from dmodel.job.crack import Cracks, before_loading, followed
 from dmodel.job.discretisation import Discretisation
 from dmodel.job.frames import Frames
-from dmodel.job.hindsight import closing_warnings, force_is_zero, viscosity_warnings
+from dmodel.job.hindsight import (
+    closing_warnings,
+    force_is_zero,
+    peak_fell_at_a_refinement,
+    viscosity_warnings,
+)
 from dmodel.job.plan import Plan
 from dmodel.job.restart import snapshot
 from dmodel.job.summary import summarise
@@ -53,25 +59,27 @@ class Recorder:
     ) -> None:
         self._plan, self._folder, self._comm = plan, path, comm
         self._clock, self._listener = clock, listener
-        self.rows: list[Row] = []
-        loading = plan.case.loading
-        loads = [LoadHistory.of(value, loading.duration) for value in histories(plan.case).values()]
-        self.landmarks = Landmarks(
-            loading.stop_below, not are_proportional(loads, loading.duration)
-        )
-        self._cracks = Cracks()
-        self._balance = Balance()
         self.counts: Counter[str] = Counter()
         self.facts: dict[str, Any] = {"status": "running", "dofs": None, "ranks": comm.size}
-        if plan.case.refinement is not None:
-            self.facts["refinements"] = []
         self.has_begun = False
+        self._implied: dict[str, Any] = {}
         self._unlogged: list[str] = []
         self._held: list[str] | None = None
-        self._run_warnings: list[str] = []
-        self._last_frame = -1
+        self._start_curve()
         self._earlier_seconds: Counter[str] = Counter()
         self._generation, self._checkpointed_at, self._summarised_at = 0, 0.0, -math.inf
+
+    def _start_curve(self) -> None:
+        self.rows: list[Row] = []
+        case, loading = self._plan.case, self._plan.case.loading
+        loads = [LoadHistory.of(value, loading.duration) for value in histories(case).values()]
+        has_mixed_loads = not are_proportional(loads, loading.duration)
+        self.landmarks = Landmarks(loading.stop_below, has_mixed_loads)
+        self._cracks, self._balance = Cracks(), Balance()
+        self._run_warnings: list[str] = []
+        self._last_frame = -1
+        if case.refinement is not None:
+            self.facts["refinements"] = []
 
     def note(self, text: str) -> None:
         """Show it and log it. One that starts with "warning: " also enters the summary, once."""
@@ -125,11 +133,38 @@ class Recorder:
             self.note(WARNING + warning)
         for warning in viscosity_warnings(self._plan, self.rows):
             self.note(WARNING + warning)
+        if self._plan.case.regularization.band is not None:
+            self._judge_last_state(trail.last, discrete)
         has_damaged = (
             self.rows and self.rows[-1]["dissipated_energy"] > self.rows[0]["dissipated_energy"]
         )
         if has_damaged and abs(self._balance.imbalance) > LARGE_IMBALANCE:
             self.note(imbalance_warning(self._plan.case, self._balance.imbalance))
+
+    def _judge_last_state(self, state: State, discrete: Discretisation) -> None:
+        plan, domain = discrete.plan, discrete.domain
+        left = discrete.surveyor.stiffness_left(state)
+        xi = domain.whole(domain.cell_means(state.xi), domain.cell_ids)
+        dbar = domain.whole(state.dbar, domain.portion.nodes)
+        if self._comm.rank == 0:
+            for warning in aftermath.unfit_cells(plan, left, xi, dbar):
+                self.note(WARNING + warning)
+            for warning in aftermath.start_at_elastic_edge(plan, self._cracks):
+                self.note(WARNING + warning)
+        if aftermath.is_beyond_crushing(plan, discrete.observer, state):
+            self.facts["nothing_crushes"] = True
+            self.note(WARNING + aftermath.NOTHING_CRUSHES)
+
+    def must_go_back(self) -> bool:
+        """Whether to solve the loading again, on the present mesh. That is done once at most."""
+        may = self._plan.case.regularization.corrects_cells and not self.facts.get("went_back")
+        return may and peak_fell_at_a_refinement(self.rows, self.facts.get("refinements", []))
+
+    def go_back(self) -> None:
+        self._start_curve()
+        self.facts["went_back"] = True
+        self.begin()
+        self.note("the peak fell at a refinement, so the loading begins again on the finer mesh")
 
     def finish(self, facts: dict[str, Any]) -> None:
         self.facts |= facts
@@ -172,6 +207,9 @@ class Recorder:
         self._cracks = Cracks(**manifest.get("cracks", {}))
         if "refinements" in manifest:
             self.facts["refinements"] = manifest["refinements"]
+        if manifest.get("went_back"):
+            self.facts["went_back"] = True
+        self._implied = manifest["implied"]
         self.counts.update(manifest["counts"])
         self._earlier_seconds.update(manifest["seconds"])
         for warning in manifest["warnings"]:
@@ -253,6 +291,10 @@ class Recorder:
                 mesh, record["refinements"] = discrete.plan.mesh, self.facts["refinements"]
                 grown = mesh.points, mesh.cells, origin
                 record |= checkpoint.write_grown_mesh(self._folder, self._generation, grown)
+            plan = self._plan
+            if plan.case.regularization.band or any(s.is_points for s in plan.mesh.sets.values()):
+                record |= {"format_version": checkpoint.CHECKPOINT_FORMAT, "implied": self._implied}
+                record["went_back"] = self.facts.get("went_back", False)
             curve.make_durable(self._folder / folder.CURVE)
             checkpoint.commit(self._folder, self._generation, self._comm.size, contents | record)
 

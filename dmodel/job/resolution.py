@@ -3,8 +3,10 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from dmodel.case import Case
-from dmodel.fracture.cracks import GRADIENT
+from dmodel.fem.domain import Array
 from dmodel.fracture.derivation import Law
 from dmodel.material.tuples import value_when_broken
 from dmodel.mesh import Mesh
@@ -14,43 +16,64 @@ from dmodel.solve.marking import Resolution
 from dmodel.system.errors import InputError
 
 CELLS_PER_LENGTH = 4
-CELLS_PER_BAND = 8  # with fewer, the cells add more than a third to the fracture energy
+CELLS_PER_BAND = 4  # with fewer, the correction no longer makes up for them
+CELLS_PER_UNCORRECTED_BAND = 8  # with fewer, the cells add more than a third to the fracture energy
 # By dimension. In 3D, half the error takes 2.8 times the cells, and a wider fine zone many more.
 STIFFNESS_ERROR = {2: 0.01, 3: 0.03}
 REACH_IN_CELLS = {2: 6.0, 3: 4.0}
+# The same with the correction for the cells, and the cells to a band that are refined to. In 2D it
+# takes eight for the pattern of the cells to move a beam's peak by under 2 %, and they cost little.
+# In 3D they would be eight times as many as four.
+CORRECTED_REACH_IN_CELLS = {2: 6.0, 3: 2.5}
+CORRECTED_CELLS_PER_BAND = {2: 8, 3: 4}
 
 
-def internal_length(case: Case) -> float:
-    """sqrt(sum_i A_i d_i^2 / (Y0 + r_d)), with d of broken material: about a crack band's width."""
-    if case.regularization.band is not None:  # the same, with the derived symbols
-        return case.regularization.band * math.sqrt(GRADIENT)
+def internal_length(case: Case, law: Law) -> float:
+    """sqrt(sum_i A_i d_i^2 / (Y0 + r_d)), with d of broken material. It is 0 if nothing breaks."""
     fields = map(value_when_broken, case.regularization.formulas())
-    stiffness = sum(
-        A * d**2 for A, d in zip(case.regularization.per_field("gradient"), fields, strict=True)
-    )
-    symbols = case.material.symbols()
-    return math.sqrt(stiffness / (symbols["Y0"] + symbols["r_d"]))
+    stiffness = sum(A * d**2 for A, d in zip(law.gradient, fields, strict=True))
+    return math.sqrt(stiffness / (law.parameters.Y0 + law.parameters.r_d))
 
 
-def needed_size(case: Case, laws: Sequence[Law]) -> float:
-    """The largest cells that resolve a crack."""
-    bands = [law.sheet.band for law in laws if law.sheet]
-    return min(bands) / CELLS_PER_BAND if bands else internal_length(case) / CELLS_PER_LENGTH
+def needed_sizes(case: Case, laws: Sequence[Law]) -> Array:
+    """The largest cells that resolve a crack, for each law. An elastic one has the first's."""
+    per_band = CELLS_PER_BAND if case.regularization.corrects_cells else CELLS_PER_UNCORRECTED_BAND
+    sizes = [
+        law.sheet.band / per_band if law.sheet else internal_length(case, law) / CELLS_PER_LENGTH
+        for law in laws
+    ]
+    return np.array([size or sizes[0] for size in sizes])
+
+
+def refined_sizes(case: Case, laws: Sequence[Law], dimension: int) -> Array:
+    """Those of the cells in a crack of a refining run, for each law."""
+    assert case.refinement is not None
+    if case.refinement.size:
+        return np.full(len(laws), case.refinement.size)
+    if case.regularization.corrects_cells:
+        return needed_sizes(case, laws) * CELLS_PER_BAND / CORRECTED_CELLS_PER_BAND[dimension]
+    return needed_sizes(case, laws)
 
 
 def crack_cell_size(case: Case, laws: Sequence[Law], mesh: Mesh) -> float:
     """That of the cells in which a crack is expected to run."""
     if case.refinement is None:
         return finer_cell_size(mesh)
-    return min(case.refinement.size or needed_size(case, laws), finer_cell_size(mesh))
+    return min(refined_sizes(case, laws, mesh.dimension).min(), finer_cell_size(mesh))
 
 
-def resolution_of(case: Case, laws: Sequence[Law], dimension: int) -> Resolution:
+def resolution_of(
+    case: Case, laws: Sequence[Law], cell_region: Array, dimension: int
+) -> Resolution:
     assert case.refinement is not None
-    needed = needed_size(case, laws)
-    size = case.refinement.size or needed
-    reach = max(REACH_IN_CELLS[dimension] * size, 2.0 * needed)
-    return Resolution(size, reach, case.refinement.stiffness_error or STIFFNESS_ERROR[dimension])
+    size = refined_sizes(case, laws, dimension)
+    in_cells = CORRECTED_REACH_IN_CELLS if case.regularization.corrects_cells else REACH_IN_CELLS
+    reach = np.maximum(in_cells[dimension] * size, 2.0 * needed_sizes(case, laws))
+    energy = np.array([law.sheet.energy if law.sheet else math.inf for law in laws])
+    return Resolution(
+        size[cell_region], reach[cell_region], energy[cell_region] * case.mesh.thickness,
+        case.refinement.stiffness_error or STIFFNESS_ERROR[dimension],
+    )  # fmt: skip
 
 
 def require_refinable(case: Case, mesh: Mesh) -> None:
@@ -61,7 +84,7 @@ def require_refinable(case: Case, mesh: Mesh) -> None:
             "the cells are of second order, and DOLFINx would refine them as if their sides were "
             "straight; mesh in first order, or remove the table"
         )
-    if not refinement.size and not internal_length(case):
+    if not refinement.size and not any(map(value_when_broken, case.regularization.formulas())):
         raise InputError(f"model {case.regularization.model} has no length of its own; give size")
     if (count := simplex_count(mesh)) > refinement.max_cells:
         raise InputError(

@@ -7,10 +7,11 @@ import numpy as np
 from dmodel.case import AXES, Case, LoadHistory, histories
 from dmodel.fem.domain import Array
 from dmodel.fem.loads import DeadLoad, Support
+from dmodel.fracture.cells import excess_of
 from dmodel.job.coarse_input import beyond_refining
 from dmodel.job.locking import locking
 from dmodel.job.regions import Layout
-from dmodel.job.resolution import crack_cell_size, internal_length, needed_size, resolution_of
+from dmodel.job.resolution import CELLS_PER_LENGTH, crack_cell_size, needed_sizes, refined_sizes
 from dmodel.mesh import Mesh
 
 
@@ -22,20 +23,23 @@ def _finer(case: Case, mesh: Mesh, needed: float) -> str:
 
 
 def _resolution(case: Case, mesh: Mesh, layout: Layout) -> Iterator[str]:
-    size, needed = crack_cell_size(case, layout.laws, mesh), needed_size(case, layout.laws)
+    size, needed = crack_cell_size(case, layout.laws, mesh), needed_sizes(case, layout.laws).min()
     if case.regularization.model == "local":
         yield "the local model has no internal length: its results depend on the mesh"
     elif case.regularization.band is not None:
         sheet = min((law.sheet for law in layout.laws if law.sheet), key=lambda sheet: sheet.band)
+        harm = f"add about {excess_of(sheet, size):.0%} to the fracture energy"
+        if case.regularization.corrects_cells:
+            harm = f"are too coarse for a band of {sheet.band:g}"
         if size > 1.1 * needed:  # a mesher misses its size by a few percent
             yield (
-                f"even the finer cells (size {size:.3g}) add about {sheet.excess(size):.0%} to the "
-                f"fracture energy; {_finer(case, mesh, needed)}, or widen the band"
+                f"even the finer cells (size {size:.3g}) {harm}; {_finer(case, mesh, needed)}, "
+                "or widen the band"
             )
     elif size > needed > 0:
         yield (
             f"even the finer cells (size {size:.3g}) are too coarse for the internal length "
-            f"{internal_length(case):.3g}; {_finer(case, mesh, needed)}"
+            f"{needed * CELLS_PER_LENGTH:.3g}; {_finer(case, mesh, needed)}"
         )
 
 
@@ -60,8 +64,9 @@ def warnings_for(
     layout: Layout,
 ) -> Iterator[str]:
     yield from layout.warnings
+    yield from dict.fromkeys(law.notice for law in layout.laws if law.notice)
     if case.refinement is not None:
-        size = resolution_of(case, layout.laws, mesh.dimension).size
+        size = refined_sizes(case, layout.laws, mesh.dimension).min()
         yield from beyond_refining(case, mesh, size)
     yield from _resolution(case, mesh, layout)
     yield from locking(case, mesh, layout)

@@ -1,6 +1,7 @@
 """Jacobians and volumes of cells."""
 
 from itertools import product
+from math import factorial
 
 import numpy as np
 
@@ -47,12 +48,43 @@ def finer_cell_size(mesh: Mesh) -> float:
     return float(np.percentile(cell_volumes(mesh), 10) ** (1 / mesh.dimension) / mesh.order)
 
 
-def simplex_sizes(mesh: Mesh) -> Floats:
-    """The side of the square or cube that such simplices fill; of a needle, half its length."""
+def simplex_sizes(mesh: Mesh, by_diagonal: bool = False) -> Floats:
+    """The side of the square or cube that such simplices fill; of a needle, half its length.
+
+    `by_diagonal` is stricter with needles: no edge is longer than that square's diagonal.
+    """
     x = np.ascontiguousarray(mesh.points[mesh.cells].T)
     squares = [((x[:, a] - x[:, b]) ** 2).sum(axis=0) for a, b in mesh.shape.midpoints]
     volumes = np.abs(_determinant((x[:, 1:] - x[:, :1]).transpose(2, 0, 1)[:, :, None]))[:, 0]
-    return np.maximum(volumes ** (1 / mesh.dimension), 0.5 * np.sqrt(np.max(squares, axis=0)))
+    by_length = np.sqrt(np.max(squares, axis=0) / (mesh.dimension if by_diagonal else 4))
+    return np.maximum(volumes ** (1 / mesh.dimension), by_length)
+
+
+def principal_sizes(mesh: Mesh) -> tuple[Floats, Floats]:
+    """The extent of each cell along its principal axes, and those axes as columns.
+
+    They are the sides of a box. For a simplex their product is that of the box that its like would
+    fill, and all are equal if it is regular. A cell of second order counts as half as large.
+    """
+    x = mesh.points[mesh.corners] - cell_centres(mesh)[:, None]
+    sizes, axes = np.linalg.svd(x, full_matrices=False)[1:]
+    boxes = cell_volumes(mesh) * (factorial(mesh.dimension) if mesh.shape.is_simplex else 1)
+    scale = (boxes / sizes.prod(axis=1)) ** (1 / mesh.dimension) / mesh.order
+    return sizes * scale[:, None], axes.mT
+
+
+def mid_lines(mesh: Mesh) -> Floats:
+    """Of quadrilaterals or hexahedra: unit vectors from side to side, as (cell, line, axis)."""
+    lines = (np.array(mesh.shape.corners) - 0.5).T @ mesh.points[mesh.corners]
+    return lines / np.linalg.norm(lines, axis=2, keepdims=True)
+
+
+def skewness(mesh: Mesh) -> Floats:
+    """The sine of the largest angle by which a cell is out of square; 0 for simplices."""
+    if mesh.shape.is_simplex:
+        return np.zeros(len(mesh.cells))
+    lines = mid_lines(mesh)
+    return np.abs(lines @ lines.mT - np.eye(mesh.dimension)).max(axis=(1, 2))
 
 
 def in_space(points: Floats) -> Floats:

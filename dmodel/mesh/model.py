@@ -15,6 +15,10 @@ class MeshSet:
     nodes: Indices  # sorted, mid-side nodes included
     facets: Indices  # (facets, corners of a facet)
     cells: Indices
+    is_points: bool = False  # its nodes stand for themselves, and not for the edges between them
+
+    def arrays(self) -> dict[str, Indices]:
+        return {"nodes": self.nodes, "facets": self.facets, "cells": self.cells}
 
 
 @dataclass(frozen=True, eq=False)

@@ -83,6 +83,8 @@ class Nesting(NamedTuple):
 
         An edge between two of the set's facets may cut across the body, as it does in a corner.
         """
+        if part.is_points:
+            return part
         coarse, cells = self.coarse, self._cells_touching(part.nodes)
         surface = part.facets if len(part.facets) else loaded_facets(coarse, part)
         around, lies_between = coarse.cells[self.parent[cells]], self.weights(cells) != 0.0

@@ -44,6 +44,8 @@ def _peak_line(summary: Mapping[str, Any], curve: Curve) -> str:
     peak, half = summary["peak_force"], summary["displacement_at_half_peak"]
     line = f"peak force {peak:.6g} at displacement {summary['displacement_at_peak']:.6g}"
     if peak != 0.0 and curve["force"][-1] == peak and summary["status"] == "finished":
+        if summary.get("nothing_crushes"):
+            return f"{line}, and it would rise for ever, as nothing can crush"
         return f"{line}, but still rising: load further to find what the part bears"
     return line if half is None else f"{line}, half of it at {half:.6g}"
 

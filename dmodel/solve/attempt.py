@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmodel.fem.body import Guess, Increment
+from dmodel.fem.body import BodyIterate, Guess, Increment
 from dmodel.fem.state import State
 from dmodel.solve.estimate import Prediction, Reading
 from dmodel.solve.newton import Accuracy, Newton, Solution
@@ -26,13 +26,20 @@ class Candidate(NamedTuple):
 
 
 class Attempts:
-    """Every method is collective. Without `second_order` the flow rule is backward Euler."""
+    """Every method is collective. Without `second_order` the flow rule is backward Euler.
+
+    With a `viscous_growth`, the viscosity is eta_v times that times the time.
+    """
 
     def __init__(
-        self, newton: Newton, read: Callable[[State], Reading], second_order: bool
+        self,
+        newton: Newton,
+        read: Callable[[State], Reading],
+        second_order: bool,
+        viscous_growth: float | None,
     ) -> None:
         self._newton, self._body = newton, newton.body
-        self._read, self._second_order = read, second_order
+        self._read, self._second_order, self._viscous_growth = read, second_order, viscous_growth
 
     def _continued(self, start: State, end: State, ratio: float) -> Reading:
         pairs = zip(self._read(start), self._read(end), strict=True)
@@ -44,11 +51,25 @@ class Attempts:
         instant = Increment(last.points, 1e-12 * dt)  # too short for viscous damage
         x = body.evaluate(instant, Guess(last.time, last.w, last.points))
         guess = self._newton.tangent_guess(x, goal)
+        if body.has_cracks_at_rest(x):
+            guess = self._with_cracks_open(x, guess)
         nearby = Guess(
             last.time + TANGENT_SHARE * dt, x.w + TANGENT_SHARE * (guess.w - x.w), x.points
         )
         start, end = (body.state_of(y, None) for y in (x, body.evaluate(instant, nearby)))
         return Prediction(guess, self._continued(start, end, 1 / TANGENT_SHARE - 1), True)
+
+    def _with_cracks_open(self, x: BodyIterate, closed: Guess) -> Guess:
+        """At zero strain a crack has no one tangent: the load decides whether it opens.
+
+        The elastic response is still proportional to the load, so a small part of it tells.
+        """
+        dt = closed.time - x.time
+        nearby = Guess(
+            x.time + TANGENT_SHARE * dt, x.w + TANGENT_SHARE * (closed.w - x.w), x.points
+        )
+        found = self._newton.solve(Increment(x.points, 0.0), nearby).iterate
+        return closed._replace(w=x.w + (found.w - x.w) / TANGENT_SHARE)
 
     def _predict(self, trail: Trail, goal: float) -> Prediction:
         before, last, kinks = trail.before, trail.last, self._body.loads.kinks
@@ -62,12 +83,15 @@ class Attempts:
 
     def _increment(self, trail: Trail, dt: float, predicted: Prediction) -> Increment:
         before, last = trail.before, trail.last
+        viscous_dt = dt
+        if self._viscous_growth:  # only eta_v / dt matters
+            viscous_dt /= self._viscous_growth * (last.time + dt)
         if not self._second_order:
-            return Increment(last.points, dt)
+            return Increment(last.points, viscous_dt)
         if predicted.is_tangent:  # the rate and the direction of damage may jump at a corner
-            return Increment(last.points, dt, last.points)
+            return Increment(last.points, viscous_dt, last.points)
         ratio = dt / (last.time - before.time) if math.isfinite(dt) else 0.0
-        return Increment(last.points, dt, before.points, ratio)
+        return Increment(last.points, viscous_dt, before.points, ratio)
 
     def attempt(self, trail: Trail, goal: float) -> Candidate:
         """To a time or a dissipated energy, as the control says. May raise `StepFailure`."""

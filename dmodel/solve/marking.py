@@ -1,7 +1,7 @@
 """When and where to refine. A step stands only if its mesh was fine enough for it.
 
-That takes fine cells wherever damage softens the material, and an elastic rest that is not much
-stiffer than it would be if it were fine all over.
+That takes fine cells wherever damage softens the material or a tip is about to crack, and an
+elastic rest that is not much stiffer than it would be if it were fine all over.
 """
 
 from typing import NamedTuple
@@ -16,11 +16,19 @@ MOST_LOST = 0.1  # of the stiffness of a coarse cell
 NEARLY = 0.8  # what has come so near to a limit is refined too, which saves a refinement
 # A large cell says little about where in it the crack will be, so it is refined in stages.
 MOST_AT_ONCE = 3.0
+# The mean stress of a coarse cell at a sharp tip stays low. But its error energy, over its area
+# across, is a fixed part of the energy release rate, whatever its size. So it may be this much of
+# G_f at most.
+TIP_SHARE = 0.01
+TIP_AHEAD = 0.5  # of that; the release rate grows with the square of the load
 
 
 class Resolution(NamedTuple):
-    size: float  # of the cells in a crack
-    reach: float  # of the fine cells, beyond a coarse cell that softens
+    """The arrays are by cell."""
+
+    size: Array  # of the cells in a crack
+    reach: Array  # of the fine cells, beyond a coarse cell that softens
+    fracture_energy: Array  # times the thickness; infinite if it is not known
     stiffness_error: float
 
 
@@ -33,16 +41,16 @@ class Marks(NamedTuple):
 
     def goal(self, centres: Array, sizes: Array, parent: Array) -> Array:
         """For cells within those that were marked."""
-        size, reach, _ = self.resolution
+        size, reach = self.resolution.size[parent], self.resolution.reach[parent]
         if not len(self.seeds):
             return self.by_cell[parent]
         from scipy.spatial import KDTree  # only now, as it is slow to load
 
-        distance, _ = KDTree(self.seeds).query(centres, distance_upper_bound=reach + sizes.max())
+        distance, _ = KDTree(self.seeds).query(centres, distance_upper_bound=(reach + sizes).max())
         return np.where(distance < reach + 0.5 * sizes, size, self.by_cell[parent])
 
 
-def _sizes_for_error(survey: Survey, size: float, allowed: float) -> Array:
+def _sizes_for_error(survey: Survey, size: Array, allowed: float) -> Array:
     """Those that give all cells the same error, which takes the fewest. It falls with size^2."""
     h, error, power = survey.sizes, survey.error_energy + 1e-300, survey.centres.shape[1] + 2
     smallest = np.minimum(np.maximum(size, h / MOST_AT_ONCE), h)
@@ -54,7 +62,7 @@ def _sizes_for_error(survey: Survey, size: float, allowed: float) -> Array:
     return np.clip(h * (np.exp(low) / error) ** (1 / power), smallest, h)
 
 
-def _excess(survey: Survey, sizes: Array, size: float) -> float:
+def _excess(survey: Survey, sizes: Array, size: Array) -> float:
     """The error with cells of these sizes, over that of a mesh that is fine all over."""
     shares = np.where(sizes > SLACK * size, sizes**2 - size**2, 0.0) / survey.sizes**2
     return float(survey.error_energy @ shares)
@@ -65,10 +73,14 @@ def marks_for(survey: Survey, resolution: Resolution, energy: float) -> Marks | 
     size, h, allowed = resolution.size, survey.sizes, resolution.stiffness_error * energy
     lost = np.where(h > SLACK * size, survey.stiffness_lost, 0.0)
     excess = _excess(survey, h, size) if energy > 0.0 else 0.0
-    if lost.max() <= MOST_LOST and excess <= allowed:
+    release = survey.error_energy / h ** (survey.centres.shape[1] - 1)
+    tip = np.where(h > SLACK * size, release / (TIP_SHARE * resolution.fracture_energy), 0.0)
+    if lost.max() <= MOST_LOST and excess <= allowed and tip.max() <= 1.0:
         return None
     goal = _sizes_for_error(survey, size, NEARLY * allowed) if excess > NEARLY * allowed else h
     softens, is_large = lost > NEARLY * MOST_LOST, h > MOST_AT_ONCE * size
     goal = np.where(softens, np.minimum(goal, np.maximum(size, h / 2.0)), goal)
+    at_tip = np.maximum(size, h / np.clip(np.sqrt(tip / TIP_AHEAD), 1.5, MOST_AT_ONCE))
+    goal = np.where(tip > TIP_AHEAD, np.minimum(goal, at_tip), goal)
     seeds = survey.centres[softens & ~is_large]
     return Marks(goal, seeds, resolution) if len(seeds) or np.any(h > SLACK * goal) else None

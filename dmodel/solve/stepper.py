@@ -45,12 +45,13 @@ class Stepper:
         read: Callable[[State], Reading],
         notify: Callable[[str], None],
         is_viscous: bool,
+        viscous_growth: float | None = None,
     ) -> None:
         self._newton, self._body, self._loading, self._read = newton, newton.body, loading, read
-        self._attempts = Attempts(newton, read, second_order=not loading.steps)
+        self._attempts = Attempts(newton, read, not loading.steps, viscous_growth)
         self._estimator = Estimator(newton.body, read, tolerance)
         self._stability = Stability(newton)
-        self._notify, self._is_viscous = notify, is_viscous
+        self._notify, self._is_viscous, self._viscous_growth = notify, is_viscous, viscous_growth
 
     def start(self, initial_damage: Array) -> Trail:
         """Find the unloaded state. Initial damage is raised in stages, for dbar to follow."""
@@ -111,7 +112,7 @@ class Stepper:
             self._newton.counts["cutbacks"] += 1
             origin = progress(last, parameter)
             cuts, stride = cuts + 1, cut * (goal - origin)
-            scale = self._loading.duration if parameter == "time" else origin
+            scale = self._time_scale(last) if parameter == "time" else origin
             if stride < SHORTEST_STEP * scale or cuts > MOST_CUTS:
                 raise failure
             # A copy, as the traceback of the original would keep every earlier trail alive.
@@ -119,6 +120,11 @@ class Stepper:
             trail = Trail(trail.states, trail.control._replace(stride=stride), obstacle)
             if cuts % 4 == 0:
                 trail = self._switched(trail, "dissipated" if parameter == "time" else "time")
+
+    def _time_scale(self, state: State) -> float:
+        """The duration, or what stands for it in a viscosity that grows."""
+        share = (self._viscous_growth or 0.0) * state.time
+        return self._loading.duration * (share or 1.0)
 
     def _place(self, mode: Array) -> Array:
         """Where a mode changes dbar most or, if it has none, u."""
@@ -135,7 +141,7 @@ class Stepper:
 
         Without viscosity the damage could jump too, past a snap-back that the user should see.
         """
-        is_short = step.state.time - trail.last.time < SNAP_STEP * self._loading.duration
+        is_short = step.state.time - trail.last.time < SNAP_STEP * self._time_scale(trail.last)
         is_slowed = self._is_viscous and trail.control.parameter == "time"
         return step.found.was_damped and is_short and is_slowed
 
@@ -148,7 +154,7 @@ class Stepper:
             place = self._body.domain.peak(np.abs(end.u - start.u).max(axis=1))
             self._notify(snapping(end.time, place, lost))
         control = trail.control._replace(
-            stride=SNAP_STEP * self._loading.duration,
+            stride=SNAP_STEP * self._time_scale(end),
             unstable_tries=0,
             force_scale=max(trail.control.force_scale, abs(self._read(step.state).force)),
         )

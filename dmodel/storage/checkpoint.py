@@ -16,8 +16,14 @@ from dmodel.storage.fields import Array
 from dmodel.storage.folder import CHECKPOINT, CURVE, MANIFEST, atomic_file, read_json, write_json
 from dmodel.system.errors import InputError
 
-# Format 3 adds the mesh of a refining run, which its numbers then refer to.
-FIXED_MESH_CHECKPOINT, CHECKPOINT_FORMAT = 2, 3
+# Format 3 adds the mesh of a refining run, which its numbers then refer to. Format 4 is that
+# of a data sheet or of sets of points, which meant something else before; it adds `implied`.
+FIXED_MESH_CHECKPOINT, REFINING_CHECKPOINT, CHECKPOINT_FORMAT = 2, 3, 4
+# What a run of an earlier format took for granted, and goes on with.
+_IMPLIED_BEFORE_4 = {
+    "data_sheet": {"material.split": "strain", "regularization.cell_correction": False},
+    "joins_points": True,
+}
 _GROWN = ("points", "cells", "origin")
 _UNREADABLE = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile)
 
@@ -48,7 +54,7 @@ def write_grown_mesh(folder: Path, generation: int, arrays: Sequence[Array]) -> 
     name, named = f"state_{generation}_mesh.npz", dict[str, Any](zip(_GROWN, arrays, strict=True))
     with atomic_file(folder / CHECKPOINT / name, durable=True) as file:
         np.savez(file, **named)
-    return {"format_version": CHECKPOINT_FORMAT, "mesh": name}
+    return {"format_version": REFINING_CHECKPOINT, "mesh": name}
 
 
 def _damaged(folder: Path) -> InputError:
@@ -109,6 +115,8 @@ def read_manifest(folder: Path) -> dict[str, Any] | None:
     if not (folder / MANIFEST).exists():
         return None
     manifest = read_json(folder / MANIFEST, CHECKPOINT_FORMAT)
+    if manifest["format_version"] < 4:
+        manifest["implied"] = _IMPLIED_BEFORE_4
     return _from_format_1(folder, manifest) if manifest["format_version"] == 1 else manifest
 
 

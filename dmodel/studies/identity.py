@@ -22,7 +22,10 @@ def _one_spelling(value: Any) -> Any:
 
 def _mesh_contents(mesh: Mesh) -> dict[str, Any]:
     sets = {
-        name: [hashlib.sha256(a.astype("<i8").tobytes()).hexdigest() for a in vars(part).values()]
+        name: [
+            hashlib.sha256(a.astype("<i8").tobytes()).hexdigest() for a in part.arrays().values()
+        ]
+        + ["points"] * part.is_points
         for name, part in mesh.sets.items()
     }
     return {"cells": fingerprint(mesh), "sets": sets, "aliases": dict(mesh.aliases)}

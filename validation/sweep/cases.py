@@ -28,7 +28,7 @@ class _Scales(NamedTuple):
     duration: float
 
 
-def _decades(random: Random, low: float, high: float) -> float:
+def decades(random: Random, low: float, high: float) -> float:
     return 10 ** random.uniform(math.log10(low), math.log10(high))
 
 
@@ -56,12 +56,12 @@ def _papers_material(random: Random, scales: _Scales, band: float, model: str) -
         "Y0": Y0,
         "H_d": Y0 * random.uniform(0.1, 0.6),
         "r_d": r_d,
-        "s_d": _decades(random, 30, 200),
-        "K_h": Y0 * _decades(random, 0.02, 0.08),
-        "eta_v": Y0 * scales.duration * _decades(random, 3e-4, 2e-3),
+        "s_d": decades(random, 30, 200),
+        "K_h": Y0 * decades(random, 0.02, 0.08),
+        "eta_v": Y0 * scales.duration * decades(random, 3e-4, 2e-3),
     }
     gradient = GRADIENT[model] * (Y0 + r_d) * (band * scales.length) ** 2
-    penalty = Y0 * _decades(random, 2e3, 6e3)
+    penalty = Y0 * decades(random, 2e3, 6e3)
     return {
         "material": material,
         "regularization": {"model": model, "gradient": gradient, "penalty": penalty},
@@ -107,10 +107,10 @@ def _test(random: Random, name: str, part: Keys, scales: _Scales) -> Keys:
 def random_case(seed: int) -> RandomCase:
     random = Random(seed)
     scales = _Scales(
-        length=_decades(random, 1e-3, 1e3),
-        modulus=_decades(random, 1e1, 1e11),
-        onset=_decades(random, 1e-4, 8e-3),
-        duration=_decades(random, 1e-2, 1e4),
+        length=decades(random, 1e-3, 1e3),
+        modulus=decades(random, 1e1, 1e11),
+        onset=decades(random, 1e-4, 8e-3),
+        duration=decades(random, 1e-2, 1e4),
     )
     band = random.uniform(0.45, 0.75)  # the internal length, in widths of the part
     part, test = _part(random, scales, band), random.choice(["pull", *TRAVEL])

@@ -29,7 +29,7 @@ class Verdict(NamedTuple):
         return beyond if self.summary["status"] == "finished" else [str(self.summary["message"])]
 
 
-def _solved(case: dmodel.Case, out: Path) -> dmodel.Result:
+def solved(case: dmodel.Case, out: Path) -> dmodel.Result:
     with suppress(dmodel.SolverError):  # it stands in the summary
         dmodel.run(case, out, overwrite=True, quiet=True)
     return dmodel.open_result(out)
@@ -41,13 +41,13 @@ def judge(seed: int, folder: Path, compared: Container[int], refine: bool = Fals
     folder.mkdir(parents=True, exist_ok=True)
     (file := folder / f"case_{seed}.toml").write_text(tomli_w.dumps(keys))
     try:
-        result = _solved(dmodel.load_case(file), folder / f"default_{seed}")
+        result = solved(dmodel.load_case(file), folder / f"default_{seed}")
     except dmodel.InputError as refusal:
         return Verdict(seed, label, {"status": "refused", "message": str(refusal)}, {})
     summary, errors = result.summary, {"energy": result.summary["energy_imbalance"]}
     if seed in compared:
         finer = dmodel.load_case(result.case, {"solver.tolerance": FINE_TOLERANCE})
-        fine = _solved(finer, folder / f"fine_{seed}")
+        fine = solved(finer, folder / f"fine_{seed}")
         errors["peak"] = summary["peak_force"] / fine.summary["peak_force"] - 1
         errors["curve"] = curve_distance(result.curve, fine.curve)
         if fine.summary["status"] != "finished":

@@ -14,7 +14,7 @@ from dmodel.mesh.model import Mesh, MeshSet
 from dmodel.mesh.shapes import Indices
 from dmodel.system.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # it adds `point_sets`. A mesh that has none is written as format 1.
 
 
 def fingerprint(mesh: Mesh) -> str:
@@ -30,8 +30,10 @@ def save_mesh(mesh: Mesh, file: Path | str | BinaryIO) -> None:
         with open(file, "wb") as stream:  # numpy would add a suffix to a path
             save_mesh(mesh, stream)
         return
+    point_sets = [name for name, part in mesh.sets.items() if part.is_points]
     header = {
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if point_sets else 1,
+        **({"point_sets": point_sets} if point_sets else {}),
         "cell_type": mesh.cell_type,
         "order": mesh.order,
         "sets": list(mesh.sets),
@@ -40,7 +42,7 @@ def save_mesh(mesh: Mesh, file: Path | str | BinaryIO) -> None:
     }
     arrays: dict[str, Any] = {"points": mesh.points, "cells": mesh.cells}
     for index, mesh_set in enumerate(mesh.sets.values()):
-        arrays |= {f"set{index}_{part}": array for part, array in vars(mesh_set).items()}
+        arrays |= {f"set{index}_{part}": array for part, array in mesh_set.arrays().items()}
     np.savez_compressed(file, header=np.array(json.dumps(header)), **arrays)
 
 
@@ -81,6 +83,7 @@ def _from_arrays(arrays: Any, source: str) -> Mesh:
             _indices(arrays[f"set{index}_nodes"], len(points)),
             _indices(arrays[f"set{index}_facets"], len(points)),
             _indices(arrays[f"set{index}_cells"], len(mesh.cells)),
+            name in header.get("point_sets", ()),
         )
         for index, name in enumerate(header["sets"])
     }

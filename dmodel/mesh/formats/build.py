@@ -86,9 +86,9 @@ def _with_sets(mesh: Mesh, groups: list[Group], new_index: Indices) -> Mesh:
             incomplete.append(group.name)
         found, cells = distinct(found[found >= 0]), distinct(group.cells)
         nodes = listed[listed >= 0] if listed.size else mesh.cells[cells]
-        sets[group.name] = MeshSet(
-            distinct(joined([nodes, nodes_of_facets[found]])), facets[found], cells
-        )
+        nodes = distinct(joined([nodes, nodes_of_facets[found]]))
+        is_points = group.is_points and len(nodes) > 1
+        sets[group.name] = MeshSet(nodes, facets[found], cells, is_points)
         for alias in group.aliases:
             aliases[alias] = (*aliases.get(alias, ()), group.name)
     if incomplete:

@@ -37,6 +37,7 @@ class Group:
     facets: Indices = field(default_factory=no_indices)  # as `facet_rows` gives them
     cells: Indices = field(default_factory=no_indices)
     aliases: tuple[str, ...] = ()
+    is_points: bool = False  # the file says so; a list of nodes may stand for a surface
 
 
 @dataclass(frozen=True)

@@ -109,6 +109,7 @@ def blocks_and_groups(
             facet_rows(facets[key], top),
             joined(cells[key]),
             tuple(aliases),
+            is_points=key[0] == 0,
         )
         for key, (name, *aliases) in spellings.items()
     ]

@@ -1,0 +1,93 @@
+"""What cells add to the fracture energy, and how it is taken out again.
+
+One row of cells breaks wholly, and the damage cannot fall off beside it within less than a cell.
+So, with h the size of the cells across a crack, over the band, the crack takes
+
+    G = share G_f (sqrt(b^2 + (FLANKS h)^2) + k h)
+
+`share` scales the G_f from which a cell's symbols are derived, and b is the width of the band over
+the given one: the gradient term gets b^2. The share makes G = G_f for a cell's mean size, and b,
+which may differ by direction, for its other sizes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dmodel.fracture.cracks import FLANKS
+from dmodel.fracture.data_sheet import DataSheet
+from dmodel.material.tensors import Array
+
+# k is that of a bar, whose rows lie along the crack, times a roughness by type of cell and order.
+# benchmarks/cell_excess.py measures it. Cells add less to the early softening than to the whole of
+# G_f, so each value lies between those two.
+ROUGHNESS = {
+    "triangle": (1.1, 1.4),
+    "quadrilateral": (1.0, 1.0),
+    "tetrahedron": (1.2, 1.75),
+    "hexahedron": (1.0, 1.0),
+}
+# A crack that lies askew in quadrilaterals or hexahedra breaks more of them. Their roughness grows
+# by this times their order and the square of the sine of that angle.
+ASKEW = 3.0
+MOST_ASKEW = 0.5  # the sine from which it grows no more
+NARROWEST = 0.25  # of b. In a still narrower band the cells would choose the crack's path.
+# A cell's mean size counts up to this many times its least, so that one which is long in a single
+# direction does not widen the band in the others.
+MOST_OBLONG = 1.5
+_LEVELS = 64  # of the share, for each halving. Cells on one level have the same symbols.
+
+
+class Correction(NamedTuple):
+    """Of the cells of one material."""
+
+    sheets: list[DataSheet]
+    level: Array  # each cell's index into them
+    share: Array
+    b: Array  # along each of the cell's principal axes
+    k: Array  # of a bar
+
+
+def row_excess(sheet: DataSheet) -> float:
+    """k of a bar."""
+    return sheet.crack(sheet.m_d()).excess
+
+
+def energy_ratio(
+    share: Array | float, b: Array | float, h: Array | float, kh: Array | float
+) -> Array:
+    """G / G_f"""
+    return np.asarray(share * (np.hypot(b, FLANKS * h) + kh))
+
+
+def excess_of(sheet: DataSheet, size: float) -> float:
+    """The share that uncorrected rows of this size add to G_f."""
+    h = size / sheet.band
+    return float(energy_ratio(1.0, 1.0, h, row_excess(sheet) * h)) - 1.0
+
+
+def band_for(share: Array, h: Array, kh: Array) -> Array:
+    """The b that makes G = G_f, or the least one."""
+    room = np.maximum(1.0 / share - kh, 0.0)
+    return np.sqrt(np.maximum(room**2 - (FLANKS * h) ** 2, NARROWEST**2))
+
+
+def _on_levels(sheet: DataSheet, ratios: Array) -> tuple[list[DataSheet], Array]:
+    """Sheets whose G_f is less by about these ratios, and the position of each among them."""
+    levels, level = np.unique(np.round(_LEVELS * np.log2(ratios)), return_inverse=True)
+    return [
+        sheet._replace(energy=sheet.energy / 2 ** (n / _LEVELS)) for n in levels.tolist()
+    ], level
+
+
+def corrected(sheet: DataSheet, h: Array, roughness: Array) -> Correction:
+    """`h` is by cell and principal axis."""
+    mean = np.minimum(np.exp(np.log(h).mean(axis=1)), MOST_OBLONG * h.min(axis=1))
+    sheets, level = [sheet], np.zeros(len(h), int)
+    for _ in range(2):  # k depends a little on the symbols that it is to give
+        k = np.array([row_excess(own) for own in sheets])[level]
+        sheets, level = _on_levels(sheet, energy_ratio(1.0, 1.0, mean, k * roughness * mean))
+    # Below its least m_d a material could not soften, so there b has to do more.
+    share = np.array([own.delivered_energy() / sheet.energy for own in sheets])[level]
+    b = band_for(share[:, None], h, (k * roughness)[:, None] * h)
+    return Correction(sheets, level, share, b, k)

@@ -1,0 +1,149 @@
+"""The law of each cell: that of its region, corrected so that any crack takes the given G_f."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dmodel.fem.domain import Array
+from dmodel.fem.edge_term import EdgeTerm
+from dmodel.fem.subdivision import SLACK
+from dmodel.fracture import cells
+from dmodel.fracture.cracks import field_weights
+from dmodel.fracture.derivation import Law
+from dmodel.job.edges import Edges, Facets, depth_behind, edges_of
+from dmodel.job.plan import Plan
+from dmodel.job.resolution import refined_sizes
+from dmodel.mesh import Mesh
+from dmodel.mesh.geometry import (
+    cell_centres,
+    cell_volumes,
+    principal_sizes,
+    simplex_sizes,
+    skewness,
+)
+
+# The depth of the material behind an edge, in bands, and the power of that edge's energy. Half a
+# band that rises to r takes r^1.5, so with that power a crack does not feel the edge. A thin layer
+# would then have to damage more than itself, and be too strong. The cube leaves its strength alone.
+EDGE_POWER = ((1.0, 2.0), (3.0, 1.5))
+
+
+class CellLaws(NamedTuple):
+    laws: list[Law]  # the first is that of [material]
+    cell_law: Array  # of each cell, into them
+    metric: Array | None = None  # of the gradient term, by cell
+    edge_term: EdgeTerm | None = None
+
+
+class Bands(NamedTuple):
+    """The terms of fracture/cells.py, by cell. Where nothing breaks, h and k are 0."""
+
+    laws: list[Law]
+    cell_law: Array
+    share: Array
+    b: Array  # a tensor, as is h
+    h: Array
+    k: Array  # of a bar
+    mirrored: Array  # by axis: the width of the row on a plane of symmetry nearby, over the band
+
+
+def _tensors(values: Array, axes: Array) -> Array:
+    return (axes * values[:, None]) @ axes.mT
+
+
+def _sizes(plan: Plan) -> tuple[Array, Array]:
+    """The principal ones, and their axes. A cell that will be refined counts as its children."""
+    sizes, axes = principal_sizes(plan.mesh)
+    if plan.case.refinement is not None and plan.case.regularization.corrects_cells:
+        goal = refined_sizes(plan.case, plan.laws, plan.mesh.dimension)[plan.cell_region]
+        is_coarse = simplex_sizes(plan.mesh, by_diagonal=True) > SLACK * goal
+        sizes[is_coarse] = goal[is_coarse, None]
+    return sizes, axes
+
+
+def roughness(mesh: Mesh, askew: Array) -> Array:
+    """`askew` is the sine of the angle at which a crack meets the sides of each cell."""
+    slope = 0.0 if mesh.shape.is_simplex else cells.ASKEW * mesh.order
+    return (
+        cells.ROUGHNESS[mesh.cell_type][mesh.order - 1]
+        + slope * np.minimum(askew, cells.MOST_ASKEW) ** 2
+    )
+
+
+def _row_widths(mesh: Mesh, plane: Facets) -> Array:
+    """At each facet: the volume of the cells that touch the plane, which must break, per area."""
+    touches, count = np.isin(mesh.corners, plane.corners), len(mesh.points)
+    shares = cell_volumes(mesh) / np.maximum(touches.sum(axis=1), 1)
+    volumes = np.bincount(mesh.corners[touches], shares[np.nonzero(touches)[0]], count)
+    n = plane.corners.shape[1]
+    areas = np.bincount(plane.corners.ravel(), plane.areas.repeat(n) / n, count)
+    return volumes[plane.corners].sum(axis=1) / areas[plane.corners].sum(axis=1) / mesh.order
+
+
+def _mirrored_rows(mesh: Mesh, mirrors: Facets, h: Array, band: Array) -> Array:
+    from scipy.spatial import KDTree  # only now, as it is slow to load
+
+    centres = cell_centres(mesh)
+    widths = np.zeros(centres.shape)
+    for axis, plane in mirrors.by_axis():
+        x = mesh.points[plane.corners]
+        _, nearest = KDTree(x.mean(axis=1)).query(centres)
+        low, high = x.min(axis=1)[nearest], x.max(axis=1)[nearest]
+        distance = np.linalg.norm(centres - centres.clip(low, high), axis=1) / band
+        # A row that is still to be refined counts no wider than its cells could be.
+        width = np.minimum(_row_widths(mesh, plane)[nearest] / band, 2.0 * h.max(axis=1))
+        widths[:, axis] = np.where(distance < 0.5 + width, width, 0.0)
+    return widths
+
+
+def bands_of(plan: Plan, mirrors: Facets) -> Bands:
+    mesh, (sizes, axes) = plan.mesh, _sizes(plan)
+    laws, cell_law = list(plan.laws), plan.cell_region.copy()
+    band = np.array([law.sheet.band if law.sheet else np.inf for law in laws])[cell_law]
+    k = np.array([cells.row_excess(law.sheet) if law.sheet else 0.0 for law in laws])[cell_law]
+    h, share, b = sizes / band[:, None], np.ones(len(cell_law)), np.ones(sizes.shape)
+    mirrored = _mirrored_rows(mesh, mirrors, h, band)
+    if not plan.case.regularization.corrects_cells:
+        return Bands(laws, cell_law, share, _tensors(b, axes), _tensors(h, axes), k, mirrored)
+    # The crack's direction is not known yet, but in skewed cells it is likely to lie askew.
+    rough = roughness(mesh, skewness(mesh))
+    for region, law in enumerate(plan.laws):
+        if law.sheet is not None and (own := plan.cell_region == region).any():
+            found = cells.corrected(law.sheet, h[own], rough[own])
+            sheets, level, share[own], b[own], k[own] = found
+            cell_law[own] = len(laws) + level
+            laws += [Law(*sheet.symbols(), sheet) for sheet in sheets]
+    b, h = _tensors(b, axes), _tensors(h, axes)
+    # With its mirror image, a crack on a plane of symmetry is two rows wide. Only the band across
+    # that plane is narrowed for it, so cracks that cross the plane are left alone.
+    cell, axis = np.nonzero(mirrored)
+    b[cell, axis, :] = b[cell, :, axis] = 0.0
+    b[cell, axis, axis] = cells.band_for(
+        share[cell], h[cell, axis, axis], 2 * k[cell] * mirrored[cell, axis]
+    )
+    return Bands(laws, cell_law, share, b, h, k, mirrored)
+
+
+def _edge_term(plan: Plan, edges: Edges, bands: Bands) -> EdgeTerm:
+    corners, cell, areas, _ = edges.facets.only(edges.is_blocking)
+    sheets, region = [law.sheet for law in plan.laws], plan.cell_region[cell]
+    table = [(s.energy, s.band, s.crack(s.m_d()).core) if s else (0.0, 0.0, 0.0) for s in sheets]
+    energy, band, core = np.array(table)[region].T
+    power = np.interp(depth_behind(plan.mesh, edges) / band, *EDGE_POWER)
+    half_band = 0.5 * bands.share[cell] * energy * areas * plan.case.mesh.thickness / core**power
+    nodes, node = np.unique(corners, return_inverse=True)
+
+    def by_node(values: Array) -> Array:
+        return np.bincount(node.ravel(), values.repeat(corners.shape[1])) / corners.shape[1]
+
+    weights = field_weights(plan.case.regularization.formulas())
+    return EdgeTerm(nodes, by_node(half_band), by_node(areas * power) / by_node(areas), weights)
+
+
+def cell_laws(plan: Plan) -> CellLaws:
+    """Not collective."""
+    if not plan.case.regularization.corrects_cells:
+        return CellLaws(plan.laws, plan.cell_region)
+    edges = edges_of(plan)
+    bands = bands_of(plan, edges.mirrors)
+    return CellLaws(bands.laws, bands.cell_law, bands.b @ bands.b, _edge_term(plan, edges, bands))
