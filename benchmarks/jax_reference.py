@@ -6,6 +6,7 @@ Importing it switches JAX to float64.
 
 from collections.abc import Callable
 from functools import cache, partial
+from itertools import product
 
 import jax
 import jax.numpy as jnp
@@ -101,6 +102,34 @@ def psi_e_with_options(tensile: Array, eta: Array, G: Array, D: Array, p: Parame
     return degraded + jnp.where(closure, compressive, 0.0)
 
 
+def psi_e_by_stress(eta: Array, G: Array, D: Array, p: Parameters, n: int) -> Array:
+    """Of the n x n strain, and of G = g(D), whose chain rule the caller applies.
+
+    It differentiates eigenvectors, so the principal strains must differ.
+    """
+    mu, lame, a, d = p["mu"], p["K"] - 2 * p["mu"] / 3, p["friction"], tr(D) / 3
+    lame = lame if n == 3 else 2 * mu * lame / (lame + 2 * mu)
+    K, C = lame + 2 * mu / n, 2 * mu * jnp.eye(n) + lame
+    x, Q = jnp.linalg.eigh(eta[:n, :n])
+
+    def W(x: Array) -> Array:
+        return x @ C @ x / 2
+
+    def with_cracks(J: Array) -> Array:
+        """The least W with crack strains in these directions, unless one would be negative."""
+        c = jnp.linalg.solve(jnp.outer(J, J) * C + jnp.diag(1 - J), J * (C @ x))
+        return jnp.where((c >= 0).all(), W(x - c), jnp.inf)
+
+    W_m = jax.vmap(with_cracks)(jnp.array(list(product((0.0, 1.0), repeat=n)))).min()
+    v, s = x.sum(), jnp.sqrt(2 * ((x - x.mean()) ** 2).sum())
+    on_cone = (a * s - v) ** 2 / (2 * (a**2 / mu + 1 / K))
+    W_r = jnp.where(v >= a * s, 0.0, jnp.where(a * K * v + mu * s <= 0, W(x), on_cone))
+    R = (Q * opened(C @ x) ** 2) @ Q.T / (2 * n * K)
+    g_c = (1 - d) ** 2 / ((1 - d) ** 2 + p["m_c"] * d + 3 * d**2)
+    tensile = g(d, p) * (W(x) - W_m - p["theta"] * jnp.trace(R))
+    return p["theta"] * jnp.sum(R * G[:n, :n]) + tensile + g_c * (W_m - W_r) + W_r
+
+
 def psi_h(D_i: Array, p: Parameters) -> Array:
     """The share of one eigenvalue. For n_h = 1 the power becomes a logarithm."""
     k = jnp.where(p["n_h"] == 1, 1.0, 1 - 1 / p["n_h"])
@@ -180,6 +209,10 @@ def elastic_forces(
     if options is None:
         by_eta, by_D = jax.grad(psi_e, (0, 1))(eta, D, p)
         return sym(by_eta), sym(by_D)
+    if options.startswith("by stress"):
+        G, n = spectral(DEGRADED, D, p, dimension), 2 if options.endswith("plane stress") else 3
+        by_eta, by_G, by_D = jax.grad(psi_e_by_stress, range(3))(eta, G, D, p, n)
+        return sym(by_eta), sym(by_D) + spectral_chain(DEGRADED, D, by_G, p, dimension)
     whole = in_plane_stress(eta, D, p) if options == "plane stress" else eta
     return forces_with_options(whole, D, p, dimension)
 
@@ -250,7 +283,7 @@ def make_update(model: str, dimension: int, options: str | None = None) -> Calla
     tensor components, and a shear column of the tangent moves both E_ij and E_ji.
 
     `options` is None for the paper's model, "laws" to heed closure and m_d, or "plane stress" for
-    those in plane stress.
+    those in plane stress. "by stress" and "by stress, plane stress" ask for the split by stress.
     """
     if model not in ("A", "B", "C", "local") or dimension not in (2, 3):
         raise ValueError(f"expected A, B, C or local in 2 or 3 dimensions: {model!r}, {dimension}")

@@ -159,6 +159,15 @@ class Body:
     def broken_cells(self, x: BodyIterate) -> Array:
         return np.flatnonzero(self.domain.cell_sums(x.points.D.max(axis=1) > BROKEN))
 
+    def mode_strains(self, mode: Array) -> Array:
+        """At each Gauss point, the size of the strain of a small multiple of these nodal values."""
+        domain, self._loaded = self.domain, None
+        size = domain.largest(mode[:, : domain.dimension])
+        domain.assign(self._function, mode * (1e-9 * domain.input.size / size if size else 0.0))
+        return np.linalg.norm(
+            domain.at_points(self._strain)[:, : self.material.stress_size], axis=1
+        )
+
     def has_cracks_at_rest(self, x: BodyIterate) -> bool:
         """Whether cracks that can close are there before any load."""
         return x.time == 0.0 and self.domain.total(self._may_close & x.points.is_damaged) > 0

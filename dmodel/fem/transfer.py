@@ -8,7 +8,8 @@ import numpy as np
 from dmodel.fem.domain import Array, Domain
 from dmodel.fem.state import State
 from dmodel.material.memory import PointStates, with_all_components
-from dmodel.material.points import admissible, principal_damage
+from dmodel.material.observe import principal_damage
+from dmodel.material.points import admissible
 from dmodel.mesh.nesting import Nesting
 
 

@@ -9,8 +9,6 @@ from dmodel.fem.domain import Array, Domain
 from dmodel.fem.state import State
 from dmodel.job.plan import Plan
 from dmodel.job.stress_raisers import boundary_at
-from dmodel.material.memory import with_all_components
-from dmodel.material.points import principal_damage
 from dmodel.mesh import Mesh
 from dmodel.mesh.geometry import cell_centres
 from dmodel.mesh.topology import components
@@ -36,9 +34,7 @@ def _by_cell(domain: Domain, values: Array) -> Array:
 
 
 def _damage(domain: Domain, state: State) -> Array:
-    largest, is_damaged = np.zeros(len(state.D)), state.points.is_damaged
-    largest[is_damaged] = principal_damage(with_all_components(state.D[is_damaged]))[0][:, 0]
-    return _by_cell(domain, largest)
+    return _by_cell(domain, state.points.largest_damage)
 
 
 def _zones(mesh: Mesh, chosen: Array) -> Array:

@@ -30,7 +30,7 @@ from dmodel.solve.stride import accuracy_for
 from dmodel.system.clock import Clock
 from dmodel.system.parallel import is_safe, on_root
 
-VISCOUS_BANDS = 20.0  # the length of a laboratory's concrete beam, whose peak it moves by 0.01 %
+VISCOUS_BANDS = 100.0  # up to this size the whole viscosity takes under 1 % of a crack's energy
 LEAST_VISCOSITY = 1e-3  # with less, the steps of a snap would be lost in the round-off of the time
 
 

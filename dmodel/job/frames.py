@@ -7,7 +7,8 @@ from dmodel.fem.domain import Array
 from dmodel.fem.observer import Observer
 from dmodel.fem.state import State
 from dmodel.material.memory import with_all_components
-from dmodel.material.points import as_matrices, principal_damage
+from dmodel.material.observe import principal_damage
+from dmodel.material.points import as_matrices
 from dmodel.mesh.geometry import in_space
 from dmodel.storage.fields import NODAL, as_stored
 from dmodel.storage.series import Piece

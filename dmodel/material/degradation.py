@@ -11,12 +11,20 @@ The split by stress also has g_c(d) = (1 - d)^2 / ((1 - d)^2 + m_c d + 3 d^2), f
 
 from typing import Any, NamedTuple
 
-from dmodel.material.eigen import Axes, from_axes, principal, to_axes
+from dmodel.material.eigen import Axes, from_axes, principal, to_axes, unturned
 from dmodel.material.hardening import power
 from dmodel.material.jit import compiled
 from dmodel.material.parameters import Parameters
 from dmodel.material.spectral import at_each_pair, at_each_value, second_differences
-from dmodel.material.tensors import Tensor, entrywise, identity, trace, weighted_product, zero
+from dmodel.material.tensors import (
+    Tensor,
+    entrywise,
+    identity,
+    pair_products,
+    trace,
+    weighted_product,
+    zero,
+)
 
 type Isotropic = tuple[float, float, float]  # f_d, and its first two derivatives by tr D
 
@@ -83,6 +91,14 @@ def cohesion_of(D: Tensor, p: Parameters) -> Cohesion:
     close = 1e-6 / (1.0 + p.m_d)  # g bends over a distance of 1 / m_d
     bends = second_differences(d, slopes, _g_half_curvatures(d, p), close)
     return Cohesion(p.m_d > 0.0, axes, _g_values(d, p), slopes, bends)
+
+
+@compiled
+def intact_cohesion(like: Tensor, p: Parameters) -> Cohesion:
+    """That of D = 0, which most points have."""
+    ones = pair_products(identity(like))
+    bend = (p.m_d * (p.m_d - p.p_d - 2.0)) * ones
+    return Cohesion(True, unturned(like), identity(like), -p.m_d * ones, (bend, bend, bend))
 
 
 @compiled

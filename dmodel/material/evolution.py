@@ -88,10 +88,10 @@ def _driving_force(D: Tensor, elastic: laws.Elastic, step: Step) -> Tensor:
 
 
 @compiled
-def is_surely_elastic(step: Step) -> bool:
+def is_surely_elastic(committed: laws.Elastic, step: Step) -> bool:
     """The early exit: an upper bound of tau at the committed state, with no eigenvalues."""
     D, p = step.D_n, step.p
-    Y = _driving_force(D, laws.elastic_state(step.options, step.strain, D, p), step)
+    Y = _driving_force(D, committed, step)
     off_diagonal = D - diagonal(D.xx, D.yy, D.zz, D)
     least = min(D.xx, D.yy, D.zz) - math.sqrt(ddot(off_diagonal, off_diagonal))  # of D's values
     B = hardening.distortion(least, p)

@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from dmodel.material.observe import principal_damage
 from dmodel.material.tensors import Array
 
 
@@ -37,6 +38,13 @@ class PointStates:
     @property
     def is_damaged(self) -> Array:
         return self.rows[:, 0] + self.rows[:, 1] + self.rows[:, 2] > 0.0
+
+    @property
+    def largest_damage(self) -> Array:
+        """The largest eigenvalue of D."""
+        largest, chosen = np.zeros(len(self.rows)), self.is_damaged
+        largest[chosen] = principal_damage(with_all_components(self.D[chosen]))[0][:, 0]
+        return largest
 
     def damaged_at_least(self, damage: Array) -> Self:
         """With each point's D_xx, D_yy and D_zz raised to its entry of `damage`."""

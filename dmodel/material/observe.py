@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from dmodel.material import hardening, kinematics, laws
 from dmodel.material.eigen import principal
 from dmodel.material.jit import kernel
@@ -55,3 +57,11 @@ def decompose(tensors: Array, values: Array, directions: Array) -> None:
         for k in range(3):
             values[i, k] = diagonal[k]
             directions[i, k, 0], directions[i, k, 1], directions[i, k, 2] = axes[k]
+
+
+def principal_damage(D: Array) -> tuple[Array, Array]:
+    """Eigenvalues (points, 3), largest first, and their unit vectors (points, 3, xyz)."""
+    values, directions = np.empty((len(D), 3)), np.empty((len(D), 3, 3))
+    decompose(np.ascontiguousarray(D), values, directions)
+    order, rows = np.argsort(-values, axis=1), np.arange(len(D))[:, None]
+    return values[rows, order], directions[rows, order]

@@ -18,7 +18,7 @@ from dmodel.material.jit import KERNEL_FOLDER, kernel
 from dmodel.material.laws import variants_for
 from dmodel.material.memory import with_all_components
 from dmodel.material.micromorphic import HESSIAN
-from dmodel.material.observe import decompose, observe_points
+from dmodel.material.observe import observe_points, principal_damage
 from dmodel.material.parameters import Parameters
 from dmodel.material.tensors import Array, Plane, Solid
 from dmodel.material.tuple_code import compile_tuple
@@ -185,11 +185,3 @@ def admissible(D: Array, least: Array, most: Array) -> Array:
     change = np.clip(values, least[:, None], most[:, None]) - values
     matrices = directions.mT @ (change[:, :, None] * directions)
     return D + matrices[:, [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]][:, : D.shape[1]]
-
-
-def principal_damage(D: Array) -> tuple[Array, Array]:
-    """Eigenvalues (points, 3), largest first, and their unit vectors (points, 3, xyz)."""
-    values, directions = np.empty((len(D), 3)), np.empty((len(D), 3, 3))
-    decompose(np.ascontiguousarray(D), values, directions)
-    order, rows = np.argsort(-values, axis=1), np.arange(len(D))[:, None]
-    return values[rows, order], directions[rows, order]

@@ -50,7 +50,7 @@ def _cohesion_of(D: Tensor, p: Parameters) -> degradation.Cohesion:
 
 @compiled
 def elastic_state(_: Options, parts: Parts, D: Tensor, p: Parameters) -> Elastic:
-    cohesion = _cohesion_of(D, p)
+    cohesion = degradation.intact_cohesion(D, p) if ddot(D, D) == 0.0 else _cohesion_of(D, p)
     g, g_c = degradation.isotropic(D, cohesion, p), degradation.crushing(D, p)
     return Elastic(parts.eta, D, parts, cohesion, g, g_c)
 

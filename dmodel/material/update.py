@@ -44,10 +44,13 @@ def update_points(
     """
     n, s, work = len(like), kinematics.working_components(like), workspace[0]
     E, strain = zero(like), kinematics.logarithmic_strain(zero(like))
+    prepared, last_region = laws.prepared(options, strain.eta, load_parameters(parameters[0])), -1
     for i in chosen:
         p, state = load_parameters(parameters[region[i]]), states[i]
+        last_E = E
         E, strain = kinematics.next_strain(strains[i], E, strain)
-        prepared = laws.prepared(options, strain.eta, p)
+        if region[i] != last_region or ddot(E - last_E, E - last_E) != 0.0:
+            prepared, last_region = laws.prepared(options, strain.eta, p), region[i]
         coupling = Coupling(tuple_function, tuple_table, H[region[i]], strains[i, s:])
         D_n, xi_n, history = (
             load(committed[i], like),
@@ -57,9 +60,10 @@ def update_points(
         step = Step(prepared, D_n, xi_n, dt, p, coupling, options, history)
 
         D, dgamma, dgamma_guess = step.D_n, 0.0, state[n] - step.xi_n
+        elastic = laws.elastic_state(options, prepared, D, p)
         if dt == 0.0:
             evaluate_tuple(D, coupling)
-        elif dgamma_guess > 0.0 or not is_surely_elastic(step):
+        elif dgamma_guess > 0.0 or not is_surely_elastic(elastic, step):
             trial = evaluate(step.D_n, 0.0, step)
             if not math.isfinite(ddot(trial.Y_values, trial.Y_values)):
                 return i
@@ -71,11 +75,10 @@ def update_points(
                 x, converged = solve_point(load(state, like), dgamma_guess, step, work)
                 if not converged:
                     return i
-                D, dgamma = x.D, x.dgamma
+                D, dgamma, elastic = x.D, x.dgamma, x.elastic
 
         store(D, state)
         state[n] = step.xi_n + dgamma
-        elastic = laws.elastic_state(options, step.strain, D, p)
         alpha = laws.alpha(elastic, p)
         kinematics.store_stress(kinematics.through_logarithm(alpha, strain), responses[i])
         for k in range(len(coupling.H)):

@@ -22,6 +22,7 @@ DEFLECTION = 1e-2  # of the body's size
 # When a strip first turns unstable, xi differs by up to 0.04 % from the solver's noise alone, and
 # by 0.6 % or more if the strip narrows by 0.01 %.
 UNIFORM = 1.5e-3
+CRACKED = 0.9  # an eigenvalue of D
 
 
 class Stability:
@@ -67,6 +68,12 @@ class Stability:
         domain, xi = self._body.domain, state.xi
         is_alike = xi > (1.0 - UNIFORM) * domain.largest(xi)
         return domain.total(is_alike) > 0.5 * domain.total(xi > 0.0) > 0
+
+    def lies_in_a_crack(self, state: State, mode: Array) -> bool:
+        """Whether the mode strains a cracked cell most: a snap, and no choice of a place."""
+        domain, shapes = self._body.domain, self._body.mode_strains(mode)
+        is_cracked = state.points.largest_damage > CRACKED
+        return domain.largest(shapes[is_cracked]) == domain.largest(shapes)
 
     def disturbed(self, trail: Trail, found: Solution, mode: Array, size: float) -> Trail:
         """The trail with a trace of the mode in it, which changes D by `size` at most."""

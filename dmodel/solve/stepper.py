@@ -170,7 +170,7 @@ class Stepper:
         if tries < TRIES_TO_DISTURB and self._stability.is_uniform(trail.last):
             tries = TRIES_TO_DISTURB
         trail = trail._replace(control=trail.control._replace(unstable_tries=tries))
-        if tries == TRIES_TO_DISTURB:
+        if tries == TRIES_TO_DISTURB and not self._stability.lies_in_a_crack(trail.last, mode):
             self._notify(branching(trail.last.time, self._place(mode)))
         earlier, since = divmod(tries - TRIES_TO_DISTURB, TRIES_BETWEEN_DISTURBANCES)
         if since or earlier not in range(len(IMPERFECTIONS)):

@@ -17,6 +17,11 @@ from tests.samples import box
 
 BODIES = [("A", 2), ("B", 2), ("C", 2), ("local", 2), ("C", 3)]
 CLOSING = {"material.closure": True, "material.m_d": 20.0}
+# Its cells differ in their symbols, and its moving end has the energy of an edge.
+DATA_SHEET = {
+    "material": {"E": 1.3e5, "nu": 0.2, "tensile_strength": 1200.0, "fracture_energy": 60.0},
+    "regularization": {"band": 1.0},
+}
 
 
 def damaging_body(model, dimension, options=None):
@@ -39,9 +44,11 @@ def first_step(body, w, time):
     return body.evaluate(Increment(rest.points, 1.0), rest._replace(time=time, w=w))
 
 
-@pytest.mark.parametrize(("model", "dimension"), BODIES)
-def test_derivatives_match_finite_differences(model, dimension):
-    body, _, w = damaging_body(model, dimension)
+@pytest.mark.parametrize(
+    ("model", "dimension", "options"), [*((*body, None) for body in BODIES), ("C", 2, DATA_SHEET)]
+)
+def test_derivatives_match_finite_differences(model, dimension, options):
+    body, _, w = damaging_body(model, dimension, options)
     assembled, free = Jacobian(body, np.ones_like(w)), ~body.loads.held
 
     def at(w, time=500.0):

@@ -38,10 +38,11 @@ def test_isotropic_symbols_meet_the_closed_form_of_the_strength():
     "material",
     [
         {"nu": 0.35, "p_d": 1.0},
+        {"nu": 0.35, "p_d": 1.0, "split": "strain"},
         {"closure": False, "theta": 0.5},
         {"E": 400.0, "fracture_energy": 1.2, "p_d": 1.0},
     ],
-    ids=["it would harden", "the paper's split", "finite strain"],
+    ids=["by stress", "it would harden", "the paper's split", "finite strain"],
 )
 def test_a_point_peaks_at_the_strength(material):
     case = beam(**material)
@@ -65,12 +66,76 @@ def test_viscosity_may_be_given_and_is_zero_under_arc_length_control():
 
 
 def test_the_widest_band_that_check_names_is_the_limit():
-    said = "\n".join(describe_laws([law_of(beam(), 2)], 1.0))
+    said = "\n".join(describe_laws([law_of(beam(), 2)], 1.0, True))
     widest = float(re.search(r"widest possible is ([\d.]+)", said)[1])
     p = law_of(load_case(beam(), {"regularization.band": widest}), 2).parameters
     assert p.m_d == pytest.approx(p.p_d + 2, rel=0.01)
     with pytest.raises(InputError, match=rf"regularization\.band: .* at most {widest}"):
         law_of(load_case(beam(), {"regularization.band": 1.01 * widest}), 2)
+
+
+def test_a_band_that_only_the_split_by_strain_admits_is_narrowed():
+    def case(**material):
+        return load_case(beam(theta=0.0, **material), {"regularization.band": band})
+
+    band = law_of(beam(theta=0.0, split="strain"), 2).sheet.widest_band()
+    law = law_of(case(), 2)
+    assert "admits no band of" in law.notice and 0.9 * band < law.sheet.band < band
+    assert law.sheet.delivered_energy() == pytest.approx(0.094)
+    with pytest.raises(InputError, match="too wide"):
+        law_of(case(split="stress"), 2)
+
+
+@pytest.mark.parametrize(("plane", "modulus"), [("stress", 37000.0), ("strain", 37000.0 / 0.96)])
+def test_a_toughness_gives_irwins_fracture_energy(plane, modulus):
+    case = load_case(beam(fracture_energy=None, toughness=50.0), {"mesh.plane": plane})
+    assert law_of(case, 2).sheet.energy == pytest.approx(50.0**2 / modulus)
+    own = load_case(case, {"region": [EVERYWHERE | {"material": {"fracture_energy": 0.2}}]})
+    assert law_of(own, 2, own.region[0]).sheet.energy == 0.2
+
+
+def test_the_band_sets_a_strength_that_check_prints_and_a_point_bears():
+    case = beam(tensile_strength=None)
+    said = "\n".join(describe_laws([law_of(case, 3)], 1.0, True))
+    strength = float(re.search(r"sets the tensile strength to ([\d.]+)", said)[1])
+    point = run_point(case=case, strain=5 * strength / case.material.E, steps=30)
+    assert point["stress_xx"].max() == pytest.approx(strength, rel=0.005)
+    wider = law_of(load_case(case, {"regularization.band": 40.0}), 3)
+    assert wider.sheet.strength == pytest.approx(strength / 2, rel=0.01)
+    with pytest.raises(InputError, match="too narrow to set the strength"):
+        law_of(load_case(case, {"regularization.band": 1e-3}), 3)
+
+
+def test_a_point_crushes_at_the_compressive_strength_and_not_without_one():
+    crushing, solid = (
+        run_point(case=case, strain=-2e-3, steps=40)
+        for case in (beam(compressive_strength=40.0), beam())
+    )
+    assert crushing["stress_xx"].min() == pytest.approx(-40.0, rel=0.01)
+    assert not solid["xi"].any()
+
+
+def test_a_compressive_strength_that_is_too_low_is_refused_with_the_least():
+    with pytest.raises(InputError, match=r"compressive_strength: .* at least ([\d.]+)") as refusal:
+        law_of(beam(compressive_strength=1.0), 2)
+    p = law_of(beam(compressive_strength=float(str(refusal.value).split()[-1])), 2).parameters
+    assert p.m_c == pytest.approx(p.m_d, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("case", "changes", "closure", "by_stress"),
+    [
+        ("notched_beam", {}, 1, 1),
+        ("notched_beam", {"material.split": "strain"}, 1, 0),
+        ("notched_beam", {"material.closure": False}, 0, 0),
+        ("plate_with_hole", {"material.closure": True}, 1, 0),
+        ("plate_with_hole", {"material.split": "strain"}, 0, 0),
+        ("plate_with_hole", {"material.split": "stress", "material.m_d": 20.0}, 1, 1),
+    ],
+)
+def test_which_split_a_case_gets(case, changes, closure, by_stress):
+    p = law_of(load_case(case, changes), 2).parameters
+    assert (p.closure, p.by_stress) == (closure, by_stress)
 
 
 def test_a_fracture_energy_in_the_wrong_unit_is_refused_with_the_range():
@@ -97,6 +162,19 @@ EVERYWHERE = {"on": {"x": [-1e3, 1e3]}}
     ("case", "changes", "message"),
     [
         ("notched_beam", {"material.fracture_energy": None}, "add fracture_energy"),
+        ("notched_beam", {"material.toughness": 50.0}, "give only one of them"),
+        ("notched_beam", {"material.m_c": 1.0}, "determine m_c"),
+        ("notched_beam", {"material.friction": 0.9}, "friction"),
+        ("notched_beam", {"material.split": "stress", "material.closure": False}, "cracks close"),
+        ("notched_beam", {"material.split": "strain", "material.friction": 0.5}, "needs split"),
+        ("plate_with_hole", {"material.split": "stress"}, "add m_d"),
+        ("plate_with_hole", COHESIVE | {"material.m_c": 1.0}, "m_c needs split"),
+        (
+            "plate_with_hole",
+            COHESIVE | {"material.split": "stress", "material.m_c": 21.0},
+            "at most m_d",
+        ),
+        ("plate_with_hole", {"regularization.cell_correction": True}, "needs band"),
         ("notched_beam", {"material.Y0": 1.0}, "determine Y0; remove it"),
         ("notched_beam", {"material.nu": -0.1}, "Poisson's ratio of 0 or more"),
         ("notched_beam", {"material.tensile_strength": 3.9e6}, "at most E / 10"),

@@ -7,6 +7,7 @@ import pytest
 
 from benchmarks.jax_reference import make_update
 from tests.material.states import (
+    BY_STRESS,
     COMMITTED,
     NON_COAXIAL,
     OPTIONS,
@@ -45,7 +46,7 @@ def reference(model, dimension, parameters, strain, committed, options=None):
 
 
 def assert_agreement(model, dimension, parameters, strain, committed, options=None):
-    law = material(model, dimension, parameters, options == "plane stress")
+    law = material(model, dimension, parameters, "plane stress" in (options or ""))
     ours = update(law, strain, committed)
     theirs = reference(model, dimension, parameters, strain, committed, options)
     response, tangent, state = (array[: len(strain)] for array in theirs)
@@ -80,6 +81,16 @@ def test_random_non_coaxial_states(model, dimension, parameters):
 def test_closure_cohesion_and_plane_stress(dimension, options, parameters):
     strain, committed = random_states("C", dimension, POINTS, seed=8)
     ours = assert_agreement("C", dimension, OPTIONS[parameters], strain, committed, options)
+    assert np.count_nonzero(ours.state[:, -1] > committed[:, -1]) > POINTS / 4
+
+
+@pytest.mark.parametrize("parameters", BY_STRESS)
+@pytest.mark.parametrize(
+    ("dimension", "options"), [(3, "by stress"), (2, "by stress"), (2, "by stress, plane stress")]
+)
+def test_the_split_by_stress(dimension, options, parameters):
+    strain, committed = random_states("C", dimension, POINTS, seed=9)
+    ours = assert_agreement("C", dimension, BY_STRESS[parameters], strain, committed, options)
     assert np.count_nonzero(ours.state[:, -1] > committed[:, -1]) > POINTS / 4
 
 

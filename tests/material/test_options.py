@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from dmodel.material.hardening import isotropic_hardening_energy
-from dmodel.material.memory import Dissipation, PointStates
+from dmodel.material.memory import Dissipation, PointStates, stiffness_left
 from dmodel.material.points import MaterialPoints
 from dmodel.material.tuples import formulas_of, model_c
 from tests.material.states import (
@@ -143,3 +143,11 @@ def test_a_falling_threshold_dissipates_its_integral_and_stores_nothing():
     assert dissipation.slope(points, np.ones((len(xi), 1)))[:, 0] == pytest.approx(threshold)
     assert not Dissipation(records, np.ones(len(xi), int)).by_damage(points).any()
     assert isotropic_hardening_energy(0.2, p) == 0.0
+
+
+@pytest.mark.parametrize("changes", [{"e_d": 3.0}, {"e_d": 0.5, "theta": 0.0}, {"m_d": 20.0}])
+def test_the_stiffness_that_is_left_is_that_of_the_law(changes):
+    law, damage = material("local", 3, PAPER._replace(**changes)), np.array([0.1])
+    swollen = [1e-7] * 3 + [0.0] * 3
+    intact, left = (update(law, swollen, [d] * 3 + [0.0] * 4).response[0, 0] for d in (0.0, 0.1))
+    assert stiffness_left(law.parameters, damage, damage) == pytest.approx(left / intact)

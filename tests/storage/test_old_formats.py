@@ -3,6 +3,7 @@
 import json
 import shutil
 
+import numpy as np
 import pytest
 
 import dmodel
@@ -79,3 +80,29 @@ def test_a_key_that_the_checkpoint_lacks_must_be_at_its_default(format_1):
         assert before.items() <= files_in(format_1.folder).items()
         assert resume(new_key=0.0).summary["status"] == "finished"
         (format_1.folder / "case.toml").write_bytes(before[format_1.folder / "case.toml"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["data_sheet_format_2", "points_format_3"])
+def test_a_data_sheet_resumes_under_the_law_that_it_began_with(tmp_path, name):
+    """Release 0.3 wrote the folder, and the curve with which it would have gone on."""
+    old = dmodel.open_result(shutil.copytree(DATA / name, tmp_path / "old"))
+    theirs, case = np.genfromtxt(DATA / f"{name}.csv", delimiter=",", names=True), old.case
+    if name == "points_format_3":  # from the geometry, which tells that the loads are on points
+        case = dmodel.load_case(case, {"mesh.file": DATA / "cracks" / "two_load_points.geo"})
+    once = dmodel.run(case, old.folder, resume=True, quiet=True, on_step=lambda _: True)
+    assert once.summary["status"] == "interrupted"
+    resumed = dmodel.run(case, old.folder, resume=True, quiet=True)
+    for column in ("force", "displacement", "max_damage"):
+        assert resumed.curve[column] == pytest.approx(theirs[column], rel=1e-4)
+    assert any("the law that it began with" in text for text in resumed.summary["warnings"])
+    with pytest.raises(dmodel.InputError, match=r"material\.split has changed"):
+        dmodel.run(dmodel.load_case(case, {"material.split": "stress"}), old.folder, resume=True)
+
+
+@pytest.mark.slow
+def test_two_keys_give_the_results_of_release_0_3(solve):
+    keys = {"material.split": "strain", "regularization.cell_correction": False}
+    result = solve(dmodel.open_result(DATA / "data_sheet_format_2").case, keys)
+    theirs = np.genfromtxt(DATA / "data_sheet_format_2.csv", delimiter=",", names=True)
+    assert_same_curve(result.curve, theirs)

@@ -8,7 +8,7 @@ from dmodel.fracture.cracks import BROKEN
 
 GEOMETRY = Path(__file__).with_name("block.geo")
 CELLS = ("rows", "rows of simplices", "free simplices", "free quadrilaterals")
-WAIST = 0.02
+WAIST = 0.01
 
 type Keys = dict[str, Any]
 
@@ -50,8 +50,7 @@ class Block(NamedTuple):
         strength = material["tensile_strength"]
         travel = 100 * material["fracture_energy"] / strength + 4 * end * strength / material["E"]
         ends = [
-            {"on": {"x": end}, "ux": travel},
-            {"on": {"x": 0.0 if self.half else -end}, "ux": 0.0},
+            {"on": {"x": x}, "ux": travel * x / end / 2} for x in (end, 0.0 if self.half else -end)
         ]
         return {
             "mesh": mesh,
@@ -63,7 +62,7 @@ class Block(NamedTuple):
         }
 
     def errors(self, result: dmodel.Result) -> dict[str, float]:
-        """A half model takes half of the work. What viscosity takes in a snap-back is none of it."""
+        """A half model takes half of the work. What viscosity takes in a snap-back is left out."""
         material, area = result.case.material, self.section(result.case.regularization.band)
         work = (result.curve["external_work"] - result.curve["viscous_energy"])[-1]
         work *= 2 if self.half else 1

@@ -91,7 +91,8 @@ def random_case(seed: int) -> RandomCase:
     energy *= length
     material = {"E": E, "nu": nu, "tensile_strength": strength, "fracture_energy": energy}
     material["theta"] = random.choice([1.0, 1.0, 1.0, 0.0])
-    band = max(E * energy / strength**2 * decades(random, 0.1, 0.45), 16 * energy / strength)
-    part = _strip if random.random() < 0.3 else _block
+    # The widest band is about half of E G_f / strength^2. A brittle part wants a wide one.
+    part, narrowest = (_strip, 0.3) if random.random() < 0.25 else (_block, 0.05)
+    band = max(E * energy / strength**2 * decades(random, narrowest, 0.48), 16 * energy / strength)
     label, keys, specimen = part(random, material, band, random.choice(["stress", "strain"]))
     return RandomCase(f"{name}, theta {material['theta']:g}, {label}", keys, specimen)
