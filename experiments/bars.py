@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import dmodel
+from dmodel.fracture.cracks import BROKEN
 
 GEOMETRY = Path(__file__).with_name("bar.geo")
 LENGTH_IN_BANDS = 3
-BROKEN = 0.002  # the share of the peak force at which a run ends
 
 
 class Sheet(NamedTuple):

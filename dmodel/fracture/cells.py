@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmodel.fracture.cracks import FLANKS
+from dmodel.fracture.cracks import FLANKS, crack_at
 from dmodel.fracture.data_sheet import DataSheet
 from dmodel.material.tensors import Array
 
@@ -22,15 +22,15 @@ from dmodel.material.tensors import Array
 # benchmarks/cell_excess.py measures it. Cells add less to the early softening than to the whole of
 # G_f, so each value lies between those two.
 ROUGHNESS = {
-    "triangle": (1.1, 1.4),
-    "quadrilateral": (1.0, 1.0),
-    "tetrahedron": (1.2, 1.75),
-    "hexahedron": (1.0, 1.0),
+    "triangle": (1.1, 1.35),
+    "quadrilateral": (1.05, 1.05),
+    "tetrahedron": (1.25, 1.75),
+    "hexahedron": (1.05, 1.05),
 }
-# A crack that lies askew in quadrilaterals or hexahedra breaks more of them. Their roughness grows
-# by this times their order and the square of the sine of that angle.
-ASKEW = 3.0
-MOST_ASKEW = 0.5  # the sine from which it grows no more
+# A crack that lies askew in its cells breaks more of them. The roughness grows by this times the
+# order and the square of the sine of that angle. That of tetrahedra has it all, as all are skewed.
+ASKEW = {"triangle": 2.0, "quadrilateral": 4.0, "tetrahedron": 0.0, "hexahedron": 4.0}
+MOST_ASKEW = 0.45  # the sine from which it grows no more
 NARROWEST = 0.25  # of b. In a still narrower band the cells would choose the crack's path.
 # A cell's mean size counts up to this many times its least, so that one which is long in a single
 # direction does not widen the band in the others.
@@ -51,6 +51,12 @@ class Correction(NamedTuple):
 def row_excess(sheet: DataSheet) -> float:
     """k of a bar."""
     return sheet.crack(sheet.m_d()).excess
+
+
+def flank_weight(sheet: DataSheet) -> float:
+    """How much more of G_f lies in the band's width, where large strains weaken its middle."""
+    m_d = sheet.m_d()
+    return crack_at(sheet.kind, sheet.formulas, m_d, 0.0).energy / sheet.crack(m_d).energy
 
 
 def energy_ratio(

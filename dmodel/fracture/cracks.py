@@ -31,7 +31,7 @@ _STRAIN_LEVELS = (1e-6, 0.02, 0.06, 0.15, 0.4)
 _COARSE_CELL = 1 / 16  # of the band. G_f is extrapolated from these cells and ones half as large.
 _USUAL_CELL = 1 / 8  # what cells add is measured with these
 # The least band that coarse cells allow, in cells: from blocks with two to four of them to a band.
-FLANKS = 1.7
+FLANKS = 2.0
 
 
 class Crack(NamedTuple):

@@ -15,8 +15,8 @@ VISCOSITY = 1e-4  # over threshold times duration: enough to bridge a snap-back
 # get so large that G_f no longer settles as the cells get finer.
 OPENINGS = 15.0
 # If the band sets the strength, m_d is this many times its least value. That leaves room to take
-# out what cells of up to a third of the band add.
-ROOM = 2.0
+# out what cells of an eighth of the band add. More would lengthen the process zone.
+ROOM = 1.4
 _USUAL_FACTOR = 0.75  # G_f over Y0 times band, where the search starts
 
 

@@ -40,13 +40,14 @@ class Kind(NamedTuple):
         """All symbols of such a material, without viscosity.
 
         With c_d below 0.5 one eigenvalue of D reaches 1 before the others have grown, and with
-        more the tail of the softening depends more on the mesh. K_h keeps D below 1, up to a_h: where
-        Y is askew to D the flow does not vanish in a broken direction, so nothing else would.
+        more the tail of the softening depends more on the mesh. Where Y is askew to D the flow does
+        not vanish in a broken direction, so only K_h keeps D below 1, and only up to a_h.
         """
         return Parameters(
             mu=E / (2 * (1 + self.nu)), K=E / (3 * (1 - 2 * self.nu)), theta=self.theta, e_d=1.0,
             Y0=Y0, c_d=0.5, H_d=0.0, r_d=0.0 - fall.share * Y0, s_d=fall.rate * m_d,
-            K_h=1e-3 * (1 - fall.share) * Y0, n_h=2.0, a_h=1 - (1e-12 if self.by_stress else 1e-6), eta_v=0.0,
+            K_h=1e-3 * (1 - fall.share) * Y0, n_h=2.0, eta_v=0.0,
+            a_h=1 - (1e-12 if self.by_stress else 1e-6),
             closure=float(self.closure), m_d=m_d, p_d=self.p_d,
             by_stress=float(self.by_stress), friction=self.friction,
         )  # fmt: skip

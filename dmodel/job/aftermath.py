@@ -45,7 +45,7 @@ def _normals(mesh: Mesh, damage: Array, cracked: Array) -> Array:
 def _askew(mesh: Mesh, cracked: Array, normals: Array) -> Array:
     """The sine of the angle between the crack and the side of the cell that is nearest to it."""
     if mesh.shape.is_simplex:
-        return np.zeros(len(cracked))
+        return skewness(mesh)[cracked]
     sides = np.linalg.inv(mid_lines(mesh)[cracked])
     cosines = np.abs(normals[:, None] @ sides)[:, 0] / np.linalg.norm(sides, axis=1)
     sines = np.sqrt(np.maximum(1.0 - cosines.max(axis=1) ** 2, 0.0))
@@ -56,7 +56,7 @@ def _energy_ratios(mesh: Mesh, bands: Bands, cracked: Array, n: Array) -> tuple[
     """G / G_f of a crack with these normals, and the cells' size across it over the band."""
     b, h = (np.linalg.norm(A[cracked] @ n[:, :, None], axis=(1, 2)) for A in (bands.b, bands.h))
     mirrored = bands.mirrored[cracked, np.abs(n).argmax(axis=1)]
-    rows = np.where(mirrored, 2.0 * mirrored, roughness(mesh, _askew(mesh, cracked, n)) * h)
+    rows = np.where(mirrored, mirrored, roughness(mesh, _askew(mesh, cracked, n)) * h)
     return cells.energy_ratio(bands.share[cracked], b, h, bands.k[cracked] * rows), h
 
 

@@ -44,26 +44,26 @@ class Bands(NamedTuple):
     b: Array  # a tensor, as is h
     h: Array
     k: Array  # of a bar
-    mirrored: Array  # by axis: the width of the row on a plane of symmetry nearby, over the band
+    mirrored: Array  # by axis: what takes the place of h near a plane of symmetry, and else 0
 
 
 def _tensors(values: Array, axes: Array) -> Array:
     return (axes * values[:, None]) @ axes.mT
 
 
-def _sizes(plan: Plan) -> tuple[Array, Array]:
-    """The principal ones, and their axes. A cell that will be refined counts as its children."""
-    sizes, axes = principal_sizes(plan.mesh)
+def _sizes(plan: Plan) -> tuple[Array, Array, Array]:
+    """The principal ones, their axes, and whether a cell stays. Else it counts as its children."""
+    (sizes, axes), is_final = principal_sizes(plan.mesh), np.ones(len(plan.mesh.cells), bool)
     if plan.case.refinement is not None and plan.case.regularization.corrects_cells:
         goal = refined_sizes(plan.case, plan.laws, plan.mesh.dimension)[plan.cell_region]
-        is_coarse = simplex_sizes(plan.mesh, by_diagonal=True) > SLACK * goal
-        sizes[is_coarse] = goal[is_coarse, None]
-    return sizes, axes
+        is_final = simplex_sizes(plan.mesh, by_diagonal=True) <= SLACK * goal
+        sizes[~is_final] = goal[~is_final, None]
+    return sizes, axes, is_final
 
 
 def roughness(mesh: Mesh, askew: Array) -> Array:
     """`askew` is the sine of the angle at which a crack meets the sides of each cell."""
-    slope = 0.0 if mesh.shape.is_simplex else cells.ASKEW * mesh.order
+    slope = cells.ASKEW[mesh.cell_type] * mesh.order
     return (
         cells.ROUGHNESS[mesh.cell_type][mesh.order - 1]
         + slope * np.minimum(askew, cells.MOST_ASKEW) ** 2
@@ -92,12 +92,13 @@ def _mirrored_rows(mesh: Mesh, mirrors: Facets, h: Array, band: Array) -> Array:
         distance = np.linalg.norm(centres - centres.clip(low, high), axis=1) / band
         # A row that is still to be refined counts no wider than its cells could be.
         width = np.minimum(_row_widths(mesh, plane)[nearest] / band, 2.0 * h.max(axis=1))
-        widths[:, axis] = np.where(distance < 0.5 + width, width, 0.0)
+        # With its mirror image, a crack on the plane is two rows wide.
+        widths[:, axis] = np.where(distance < 0.5 + width, 2.0 * width, 0.0)
     return widths
 
 
 def bands_of(plan: Plan, mirrors: Facets) -> Bands:
-    mesh, (sizes, axes) = plan.mesh, _sizes(plan)
+    mesh, (sizes, axes, is_final) = plan.mesh, _sizes(plan)
     laws, cell_law = list(plan.laws), plan.cell_region.copy()
     band = np.array([law.sheet.band if law.sheet else np.inf for law in laws])[cell_law]
     k = np.array([cells.row_excess(law.sheet) if law.sheet else 0.0 for law in laws])[cell_law]
@@ -106,7 +107,7 @@ def bands_of(plan: Plan, mirrors: Facets) -> Bands:
     if not plan.case.regularization.corrects_cells:
         return Bands(laws, cell_law, share, _tensors(b, axes), _tensors(h, axes), k, mirrored)
     # The crack's direction is not known yet, but in skewed cells it is likely to lie askew.
-    rough = roughness(mesh, skewness(mesh))
+    rough = roughness(mesh, np.where(is_final, skewness(mesh), 0.0))
     for region, law in enumerate(plan.laws):
         if law.sheet is not None and (own := plan.cell_region == region).any():
             found = cells.corrected(law.sheet, h[own], rough[own])
@@ -114,13 +115,15 @@ def bands_of(plan: Plan, mirrors: Facets) -> Bands:
             cell_law[own] = len(laws) + level
             laws += [Law(*sheet.symbols(), sheet) for sheet in sheets]
     b, h = _tensors(b, axes), _tensors(h, axes)
-    # With its mirror image, a crack on a plane of symmetry is two rows wide. Only the band across
-    # that plane is narrowed for it, so cracks that cross the plane are left alone.
+    # Only the band across a plane is narrowed for its second row, so cracks that cross it are
+    # left alone.
     cell, axis = np.nonzero(mirrored)
+    used, law = np.unique(cell_law[cell], return_inverse=True)
+    weight = np.array([cells.flank_weight(s) for n in used if (s := laws[n].sheet)])[law]
+    across = h[cell, axis, axis]
+    mirrored[cell, axis] = across + (mirrored[cell, axis] - across) / weight
     b[cell, axis, :] = b[cell, :, axis] = 0.0
-    b[cell, axis, axis] = cells.band_for(
-        share[cell], h[cell, axis, axis], 2 * k[cell] * mirrored[cell, axis]
-    )
+    b[cell, axis, axis] = cells.band_for(share[cell], across, k[cell] * mirrored[cell, axis])
     return Bands(laws, cell_law, share, b, h, k, mirrored)
 
 

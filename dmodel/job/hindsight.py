@@ -19,8 +19,12 @@ ROUND_OFF = 1e-12
 LEFT_OVER = 1e-5
 # Viscous over dissipated energy is the overstress over Y0. The strength grows with the root of it.
 NOTICEABLE_VISCOSITY = 0.05
+# A compact specimen that loses this share of the work before its peak bears 5 % less than ASTM E399
+# says, and one that loses twice that 12 % less.
+BRITTLE = 0.023
 AT_THE_PEAK = 1e-3  # of the force and of the time: the default tolerance of the steps
-NOTABLE_FALL = 5e-3  # of the peak; the cells' pattern alone moves it by more
+NOTABLE_FALL = 2e-3  # of the peak: the accuracy that the steps aim at
+NOTABLE_JUMP = 5e-3  # half of the default stiffness_error
 
 
 def force_is_zero(plan: Plan, rows: list[Row]) -> bool:
@@ -37,7 +41,7 @@ def force_is_zero(plan: Plan, rows: list[Row]) -> bool:
         ),
         default=0.0,
     )
-    energy = max(abs(row["stored_energy"]) for row in rows)
+    energy = max(abs(row["stored_energy"] - rows[0]["stored_energy"]) for row in rows)
     floor = max(ROUND_OFF * stiffness * moved, LEFT_OVER * math.sqrt(stiffness * energy))
     return bool(max(abs(row["force"]) for row in rows) <= floor)
 
@@ -73,6 +77,19 @@ def viscosity_warnings(plan: Plan, rows: list[Row]) -> Iterator[str]:
         )
 
 
+def band_warnings(plan: Plan, rows: list[Row]) -> Iterator[str]:
+    """Without a strength, the band stands in for a process zone that is meant to be negligible."""
+    peak = max(rows, key=lambda row: abs(row["force"]))
+    lost, work = peak["dissipated_energy"] - rows[0]["dissipated_energy"], peak["external_work"]
+    has_no_strength = any(law.sheet and not law.sheet.is_strength_given for law in plan.laws)
+    if has_no_strength and peak is not rows[-1] and lost > BRITTLE * work:
+        yield (
+            f"damage took {lost / work:.1%} of the work before the peak, so the strength that the "
+            "band sets has a part in it, and it may lie well below that of fracture mechanics; "
+            "narrow regularization.band, or give material.tensile_strength"
+        )
+
+
 def peak_fell_at_a_refinement(rows: list[Row], refinements: list[dict[str, float]]) -> bool:
     """Whether the peak is owed to a mesh that was just then found too coarse."""
     forces, times = (np.abs([row[key] for row in rows]) for key in ("force", "time"))
@@ -80,6 +97,7 @@ def peak_fell_at_a_refinement(rows: list[Row], refinements: list[dict[str, float
         step = int(refinement["step"])
         if step <= forces.argmax() and forces[step] > (1.0 - AT_THE_PEAK) * forces.max():
             at_once = forces[step:][times[step:] <= (1.0 + AT_THE_PEAK) * times[step]]
-            if max(1.0 - at_once.min() / forces.max(), -refinement["force_jump"]) > NOTABLE_FALL:
+            fall = 1.0 - at_once.min() / forces.max()
+            if fall > NOTABLE_FALL or -refinement["force_jump"] > NOTABLE_JUMP:
                 return True
     return False

@@ -20,6 +20,7 @@ from dmodel.job.crack import Cracks, before_loading, followed
 from dmodel.job.discretisation import Discretisation
 from dmodel.job.frames import Frames
 from dmodel.job.hindsight import (
+    band_warnings,
     closing_warnings,
     force_is_zero,
     peak_fell_at_a_refinement,
@@ -131,8 +132,9 @@ class Recorder:
         self.facts["force_is_zero"] = force_is_zero(self._plan, self.rows)
         for warning in closing_warnings(self._plan, self._cracks, self.facts["force_is_zero"]):
             self.note(WARNING + warning)
-        for warning in viscosity_warnings(self._plan, self.rows):
-            self.note(WARNING + warning)
+        for judge in (viscosity_warnings, band_warnings):
+            for warning in judge(self._plan, self.rows):
+                self.note(WARNING + warning)
         if self._plan.case.regularization.band is not None:
             self._judge_last_state(trail.last, discrete)
         has_damaged = (

@@ -69,7 +69,9 @@ def resolution_of(
     size = refined_sizes(case, laws, dimension)
     in_cells = CORRECTED_REACH_IN_CELLS if case.regularization.corrects_cells else REACH_IN_CELLS
     reach = np.maximum(in_cells[dimension] * size, 2.0 * needed_sizes(case, laws))
-    energy = np.array([law.sheet.energy if law.sheet else math.inf for law in laws])
+    # With neither the correction nor the split by stress, a run repeats those of release 0.3.
+    sees_tips = case.regularization.corrects_cells or any(law.parameters.by_stress for law in laws)
+    energy = np.array([law.sheet.energy if law.sheet and sees_tips else math.inf for law in laws])
     return Resolution(
         size[cell_region], reach[cell_region], energy[cell_region] * case.mesh.thickness,
         case.refinement.stiffness_error or STIFFNESS_ERROR[dimension],

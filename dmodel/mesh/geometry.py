@@ -80,9 +80,15 @@ def mid_lines(mesh: Mesh) -> Floats:
 
 
 def skewness(mesh: Mesh) -> Floats:
-    """The sine of the largest angle by which a cell is out of square; 0 for simplices."""
+    """The sine of the largest angle by which a cell is out of square.
+
+    For a simplex only obtuse angles between its edges count.
+    """
     if mesh.shape.is_simplex:
-        return np.zeros(len(mesh.cells))
+        x = mesh.points[mesh.corners]
+        edges = x[:, None] - x[:, :, None]  # from each corner to each
+        edges /= np.maximum(np.linalg.norm(edges, axis=3, keepdims=True), 1e-300)
+        return -(edges @ edges.mT).min(axis=(1, 2, 3))
     lines = mid_lines(mesh)
     return np.abs(lines @ lines.mT - np.eye(mesh.dimension)).max(axis=(1, 2))
 

@@ -38,17 +38,18 @@ def test_a_notched_strip_from_any_first_mesh(solve, h):
     [("pmma", compact_load(3000.0, 0.35, 0.3)), ("glass", compact_load(70000.0, 0.22, 0.0076))],
 )
 def test_a_compact_specimen(solve, name, load):
-    changes = {"loading.stop_below": 0.98, "output.fields_every": 0}
+    changes = {"loading.stop_below": 0.995, "output.fields_every": 0}
     result = solve(CRACKS / f"compact_{name}.toml", changes)
     assert result.summary["peak_force"] == pytest.approx(load, rel=0.05)
 
 
 @pytest.mark.slow
-def test_a_toughness_alone_lets_glass_use_a_wide_band(solve):
+def test_a_band_that_sets_too_low_a_strength_is_warned_of(solve):
     material = {"E": 70000.0, "nu": 0.22, "toughness": 0.75 * math.sqrt(1000.0)}
-    changes = {"material": material, "regularization.band": 0.25, "output.fields_every": 0}
-    result = solve(CRACKS / "compact_glass.toml", changes)
-    assert result.summary["peak_force"] == pytest.approx(compact_load(1.0, 0.0, 562.5), rel=0.05)
+    changes = {"material": material, "regularization.band": 1.0, "output.fields_every": 0}
+    summary = solve(CRACKS / "compact_glass.toml", changes).summary
+    assert summary["peak_force"] < 0.95 * compact_load(1.0, 0.0, 562.5)
+    assert "narrow regularization.band" in " ".join(summary["warnings"])
 
 
 @pytest.mark.slow
@@ -62,7 +63,7 @@ def test_the_end_of_the_ramp_does_not_move_the_peak(solve):
 def test_a_peak_that_falls_at_a_refinement_is_solved_again(solve, monkeypatch):
     """A tip that is not refined by its energy is overloaded by the time that it softens."""
     monkeypatch.setattr(marking, "TIP_SHARE", math.inf)
-    changes = {"mesh.parameters.h": 25.0, "loading.stop_below": 0.999, "refinement.size": 0.045}
+    changes = {"loading.stop_below": 0.999, "refinement.size": 0.045}
     result = solve(CRACKS / "brittle_strip.toml", changes)
     assert result.summary["went_back"] and list(result.curve["step"][:2]) == [0, 1]
     assert result.summary["peak_force"] < 1.25 * STRIP

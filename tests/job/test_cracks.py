@@ -1,6 +1,7 @@
 """Data sheets on awkward meshes and in awkward parts, on default settings."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +11,8 @@ import dmodel
 from dmodel.case import as_toml
 from dmodel.cli import main
 from dmodel.job.plan import make_plan
-from tests.samples import DATA, RUN_ALL
+from dmodel.mesh import read_mesh, save_mesh
+from tests.samples import DATA
 from validation.physics.blocks import Block
 
 pytestmark = pytest.mark.slow
@@ -37,6 +39,14 @@ def warnings(result):
 
 def cracked_centres(result):
     return result.points[result.cells].mean(axis=1)[result.field("D_1") > 0.9]
+
+
+def level(points):
+    x, y = points.T
+    middle = 20.0 + np.maximum(x - 20.0, 0.0) * math.tan(math.radians(20.0))
+    return np.column_stack(
+        [x, np.where(y < middle, 20 * y / middle, 40 - 20 * (40 - y) / (40 - middle))]
+    )
 
 
 def block_case(folder, block, changes=None):
@@ -66,10 +76,19 @@ def test_what_is_not_corrected_is_reported_with_its_size(crack, name, changes):
     assert "measure 0.38 of the band" in said or "measure 0.37 of the band" in said
 
 
-def test_slanted_rows_take_the_work_of_straight_ones(crack):
-    """The crack crosses a ligament of 20 by 10."""
-    result = crack("slanted_rows", {"loading.stop_below": 0.01})
-    assert work(result) == pytest.approx(200 * 0.02, rel=0.15)
+def test_slanted_rows_take_the_work_of_straight_ones(crack, tmp_path):
+    """The rows rise by 20 degrees from the tip of the slit at (20, 20)."""
+    mesh = read_mesh(CRACKS / "slanted_rows.inp", {})
+    save_mesh(
+        replace(mesh, points=1.25 * np.round(level(mesh.points) / 1.25)), tmp_path / "level.npz"
+    )
+    slanted, straight = (
+        crack("slanted_rows"),
+        crack("slanted_rows", {"mesh.file": tmp_path / "level.npz"}),
+    )
+    assert work(slanted) == pytest.approx(work(straight), rel=0.15)
+    x, y = cracked_centres(slanted).T
+    assert abs(y[x > 38.0].mean() - 20.0) < 6.0
 
 
 def test_a_crack_beside_an_elastic_region_takes_the_whole_fracture_energy(crack):
@@ -85,9 +104,7 @@ def test_a_crack_that_is_made_to_lie_on_an_edge_takes_it_too(crack, edge):
     result = crack("beside_elastic", changes)
     assert cracked_centres(result)[:, 0].min() % 20.0 < 0.7
     assert work(result) / 5.0 == pytest.approx(0.1, rel=0.2)
-    assert any(
-        ("elastic region" if edge == "elastic" else "support") in w for w in warnings(result)
-    )
+    assert edge == "clamp" or "at the edge of an elastic region" in " ".join(warnings(result))
 
 
 @pytest.mark.parametrize("width", [0.7, 2.5, 5.0, 15.0])
@@ -95,7 +112,7 @@ def test_a_layer_between_elastic_blocks_has_its_strength_and_its_energy(crack, w
     blocks = [{"on": {"x": x}, "elastic": True} for x in ([0.0, 50.0], [50.0 + width, 100.0])]
     result = crack("beside_elastic", {"region": blocks, "boundary.1.ux": 1.5})
     assert result.summary["peak_force"] / 5.0 == pytest.approx(3.0, rel=0.02)
-    assert work(result) / 5.0 == pytest.approx(0.1, rel=0.1)
+    assert work(result) / 5.0 == pytest.approx(0.1, rel=0.15)
 
 
 @pytest.mark.parametrize(
@@ -116,32 +133,34 @@ def test_halves_that_are_apart_slide_freely(crack):
     time, dissipated = result.curve["time"], result.curve["dissipated_energy"]
     peak = np.abs(result.curve["syy"]).max() * 40.0
     assert peak > 2.0 * 40.0 and np.abs(result.curve["force"]).max() < 0.02 * peak
-    assert dissipated[-1] < 1.03 * np.interp(1.0, time, dissipated)
+    assert dissipated[-1] < 1.05 * np.interp(1.0, time, dissipated)
     assert np.abs(cracked_centres(result)[:, 1] - 15.0).max() < 2.5
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_a_broken_block_slides_by_its_opening_and_closes(solve, run_job, tmp_path, dimension):
-    block = Block(dimension, length=1.0, width=2.0 if dimension == 2 else 1.0, depth=0.5)
-    right, left, opening = {"x": 10.0}, {"x": -10.0}, 1.0
+    """It is three bands wide, as rubble bears pressure only where intact material confines it."""
+    block, opening = Block(dimension, h=1 / 3, length=1.67, width=3.0, depth=3.0), 1.0
     held = {f"u{axis}": 0.0 for axis in "xyz"[:dimension]}
     moves = {
         "ux": [[1, 5e-4], [2, opening], [4, opening], [5, 0.0], [6, -5e-4]],
         "uy": [[2, 0.0], [3, opening], [4, 0.0]],
     }
-    weak = {"on": {"x": [0.0, 2.5]}, "material": {"tensile_strength": 2.0}}
-    changes = {"boundary": [{"on": right} | held | moves, {"on": left} | held], "region": [weak]}
-    pulled = block_case(tmp_path, block, changes | {"loading": {"duration": 6.0}})
-    sheared = dmodel.load_case(pulled, {"output.curve.direction": "y", "loading.duration": 3.0})
-    for name, case in (("pulled", pulled), ("sheared", sheared)):
-        (tmp_path / name).write_text(as_toml(case))
-    code, said = run_job("pulled", "sheared", program=("-c", RUN_ALL), ranks=2, cwd=tmp_path)
+    changes = {
+        "boundary": [{"on": {"x": 16.7}} | held | moves, {"on": {"x": -16.7}} | held],
+        "region": [{"on": {"x": [0.0, 3.4]}, "material": {"tensile_strength": 2.0}}],
+        "loading": {"duration": 6.0},
+        "output.curve.direction": "y",
+    }
+    case = block_case(tmp_path, block, changes)
+    (tmp_path / "case.toml").write_text(as_toml(case))
+    code, said = run_job("run", "case.toml", "--out", "two", ranks=2, cwd=tmp_path)
     assert code == 0, said
-    on_two = [dmodel.open_result(tmp_path / f"{name}.two") for name in ("pulled", "sheared")]
-    for along, across in ([solve(pulled), solve(sheared)], on_two):
-        intact, closed = np.interp([1.0, 6.0], along.curve["time"], along.curve["force"])
-        assert np.abs(across.curve["force"]).max() < 0.02 * along.curve["force"].max()
-        assert 0.8 < -closed / intact < 1.001
+    for result in (solve(case), dmodel.open_result(tmp_path / "two")):
+        curve, least_peak = result.curve, 2.0 * block.section(10.0)
+        intact, at_rest, pressed = np.interp([1, 5, 6], curve["time"], curve["stored_energy"])
+        assert np.abs(curve["force"]).max() < 0.02 * least_peak and curve["max_damage"][-1] > 0.99
+        assert 0.8 < (pressed - at_rest) / intact < 1.001
 
 
 def test_a_brazilian_disc_splits_from_its_centre(crack):

@@ -13,6 +13,7 @@ from tests.samples import DATA, PAPER, assert_same_curve, box
 pytestmark = pytest.mark.slow
 
 CONCRETE = SHEETS["concrete"]
+BY_STRAIN = {"material.split": "strain", "regularization.cell_correction": False}
 E = 9 * PAPER.K * PAPER.mu / (3 * PAPER.K + PAPER.mu)
 NU = E / (2 * PAPER.mu) - 1
 
@@ -26,8 +27,10 @@ def concrete_bar(changes, cells_per_band=4):
 )
 def test_a_bar_gives_back_its_data_sheet(solve, sheet, model, stressing):
     given = SHEETS[sheet]
+    uncorrected = {"regularization.cell_correction": False}
     (_, coarse), (strength, fine) = (
-        strength_and_work(solve(bar_case(given, model, stressing, n))) for n in (10, 20)
+        strength_and_work(solve(bar_case(given, model, stressing, n, uncorrected)))
+        for n in (10, 20)
     )
     assert strength == pytest.approx(given.tensile_strength, rel=0.01)
     assert 2 * fine - coarse == pytest.approx(given.fracture_energy, rel=0.03)
@@ -35,9 +38,9 @@ def test_a_bar_gives_back_its_data_sheet(solve, sheet, model, stressing):
 
 @pytest.mark.parametrize("sides", ["held", "free"])
 def test_a_broken_bar_that_is_pushed_back_recovers_its_stiffness(solve, sides):
-    """With free sides the crack's material bulges unresisted, which leaves it E / (1 + nu)."""
+    """Split by strain. With free sides the crack bulges unresisted, which leaves E / (1 + nu)."""
     history = [[0.1, 0.001], [0.5, 0.3], [0.9, 0.0], [1.0, -0.001]]
-    changes = {"boundary.0.ux": history, "loading.stop_below": None}
+    changes = {"boundary.0.ux": history, "loading.stop_below": None} | BY_STRAIN
     if sides == "held":
         changes |= {"boundary.2.on": {"x": [-20.0, 20.0]}, "mesh.plane": "strain"}
     curve = solve(concrete_bar(changes)).curve
@@ -102,6 +105,10 @@ def test_a_resume_refuses_a_change_of_any_new_key(tmp_path):
         "material.fracture_energy": 0.1,
         "material.p_d": 2.0,
         "material.closure": False,
+        "material.split": "strain",
+        "material.friction": 0.5,
+        "material.compressive_strength": 40.0,
+        "regularization.cell_correction": False,
         "regularization.band": 9.0,
         "boundary.0.pressure": 1.0,
         "boundary.0.force": [0.0, 1.0],
@@ -114,10 +121,14 @@ def test_a_resume_refuses_a_change_of_any_new_key(tmp_path):
 
 @pytest.mark.parametrize(("case", "ux"), [("notched_beam", 0.01), ("plate_with_hole", 0.228)])
 def test_plane_stress_meets_a_thin_plate(solve, case, ux):
-    """Through the peak, with a data sheet and with the paper's model; that up to its snap-back."""
+    """Through the peak, with a data sheet and with the paper's model; that up to its snap-back.
+
+    The split by stress has a law of its own in plane stress, so this holds for the others only.
+    """
     rollers = [{"on": {axis: 0.0}, f"u{axis}": 0.0} for axis in "xyz"]
     pulled, file = {"on": {"x": 20.0}, "ux": ux}, DATA / "waisted_sheet.geo"
     both = {"loading.steps": 12, "output.curve": {"on": {"x": 20.0}, "direction": "x"}, "probe": []}
+    both |= BY_STRAIN if case == "notched_beam" else {}
     sheet = {"file": file, "thickness": 0.05, "plane": "stress"}
     plate = {"file": file, "parameters": {"thickness": 0.05}}
     plane = solve(case, both | {"mesh": sheet, "boundary": [pulled, *rollers[:2]]}).curve

@@ -30,7 +30,9 @@ class RandomCase(NamedTuple):
     def bound(self, error: str) -> float:
         block = self.part
         if error == "energy" and isinstance(block, Block):
-            has_tetrahedra = block.dimension == 3 and "simplices" in block.cells
+            has_tetrahedra = block.dimension == 3 and (
+                "simplices" in block.cells or "refinement" in self.keys
+            )
             return ROUGH_ENERGY if block.slant or has_tetrahedra else BOUNDS[error]
         return BOUNDS[error]
 
