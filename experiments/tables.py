@@ -9,12 +9,12 @@ import numpy as np
 import dmodel
 from experiments import bars
 from experiments.measured import read_scatter
-from experiments.specimens import BEAMS, OTHER_INPUTS, SHEAR, THETAS, TO_THE_PEAK, Specimen
+from experiments.specimens import BEAMS, OTHER_INPUTS, SHEAR, THETAS, TO_THE_PEAK
 from experiments.store import solved
 
 type Rows = Iterator[list[Any]]
 
-BAR_CELLS_PER_BAND = (12, 24)  # not those of the bar from which the symbols are derived
+BAR_CELLS_PER_BAND = 6  # not those of the bar from which the symbols are derived
 
 
 def peak(result: dmodel.Result) -> float:
@@ -39,48 +39,43 @@ def _judged(force: float, low: float, high: float) -> str:
     return f"{force:.0f}, within"
 
 
-def ladder(specimen: Specimen, theta: float) -> list[dmodel.Result]:
-    return [solved(specimen.varied(theta, n)) for n in specimen.cells_per_band]
-
-
 def beam_rows(key: str, folder: Path) -> Rows:
-    """The peak and the force at each opening: on each mesh, and extrapolated to fine cells."""
+    """The peak and the force at each opening, and how cells of a quarter of the size move them."""
     beam = BEAMS[key]
     scatter = read_scatter(folder / str(beam.measurements))
     bounds = [scatter.peaks(), *map(scatter.at, beam.openings)]
-    yield ["measured", "", "", *(f"{low:.0f} to {high:.0f}" for low, high in bounds)]
+    yield ["measured", "", *(f"{low:.0f} to {high:.0f}" for low, high in bounds)]
     for theta in THETAS:
-        results = ladder(beam, theta)
-        forces = np.array([_forces(result, beam.openings) for result in results])
-        for n, result, row in zip(beam.cells_per_band, results, forces, strict=True):
-            yield [f"theta = {theta:g}", n, result.summary["cells"], *(f"{F:.0f}" for F in row)]
-        limits = zip(2 * forces[-1] - forces[-2], bounds, strict=True)
-        yield ["", "limit", "", *(_judged(F, *bound) for F, bound in limits)]
+        result = solved(beam.varied(theta))
+        forces = zip(_forces(result, beam.openings), bounds, strict=True)
+        yield [f"theta = {theta:g}", result.summary["cells"], *(_judged(F, *b) for F, b in forces)]
+    default, fine = (solved(beam.varied(1.0, finer)) for finer in (1, 4))
+    changes = np.divide(_forces(fine, beam.openings), _forces(default, beam.openings)) - 1
+    label = "theta = 1, cells of a quarter of the size"
+    yield [label, fine.summary["cells"], *(f"{change:+.1%}" for change in changes)]
 
 
 def other_rows(concrete: str, folder: Path) -> Rows:
-    """With theta = 1 and 16 cells a band."""
+    """With theta = 1."""
     for key, energy, p_d in OTHER_INPUTS[concrete]:
         beam, inputs = BEAMS[key], {"material.fracture_energy": energy, "material.p_d": p_d}
         scatter = read_scatter(folder / str(beam.measurements))
-        forces = _forces(solved(beam.varied(1.0, 16, inputs)), beam.openings[:2])
+        forces = _forces(solved(beam.varied(1.0, 1, inputs)), beam.openings[:2])
         bounds = [scatter.peaks(), *map(scatter.at, beam.openings[:2])]
         judged = [_judged(F, *bound) for F, bound in zip(forces, bounds, strict=True)]
         yield [f"{energy:g}", f"{p_d:g}", beam.title, *judged, *[""] * (3 - len(judged))]
 
 
-def band_rows() -> Rows:
-    beam = BEAMS["notched"]
-    for n in beam.cells_per_band[:2]:
-        wide = peak(solved(beam.varied(1.0, n)))
-        narrow = peak(solved(beam.varied(1.0, n, {"regularization.band": 5.0} | TO_THE_PEAK)))
-        yield [n, f"{wide:.0f}", f"{narrow:.0f}", f"{narrow / wide - 1:+.1%}"]
+def half_band_change() -> str:
+    beam, narrower = BEAMS["notched"], {"regularization.band": 5.0} | TO_THE_PEAK
+    return (
+        f"{peak(solved(beam.varied(1.0, 1, narrower))) / peak(solved(beam.varied(1.0))) - 1:+.1%}"
+    )
 
 
 def shear_runs(theta: float) -> list[dmodel.Result]:
     """The finer mesh only up to its peak, since the rest takes many times as long."""
-    coarse, fine = SHEAR.cells_per_band
-    return [solved(SHEAR.varied(theta, coarse)), solved(SHEAR.varied(theta, fine, TO_THE_PEAK))]
+    return [solved(SHEAR.varied(theta)), solved(SHEAR.varied(theta, 2, TO_THE_PEAK))]
 
 
 def _crack_height(result: dmodel.Result, x: float) -> float:
@@ -99,11 +94,8 @@ def shear_rows() -> Rows:
 
 
 def _bar_errors(sheet: bars.Sheet, model: str, stressing: str) -> str:
-    (_, coarse), (strength, fine) = (
-        bars.strength_and_work(solved(bars.bar_case(sheet, model, stressing, n)))
-        for n in BAR_CELLS_PER_BAND
-    )
-    energy = 2 * fine - coarse
+    case = bars.bar_case(sheet, model, stressing, BAR_CELLS_PER_BAND)
+    strength, energy = bars.strength_and_work(solved(case))
     return (
         f"{strength / sheet.tensile_strength - 1:+.1%}, {energy / sheet.fracture_energy - 1:+.1%}"
     )

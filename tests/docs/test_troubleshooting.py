@@ -17,6 +17,7 @@ WARNERS = (
     "job/locking.py",
     "job/hindsight.py",
     "job/coarse_input.py",
+    "job/aftermath.py",
 )
 
 
