@@ -10,6 +10,7 @@ the given one: the gradient term gets b^2. The share makes G = G_f for a cell's 
 which may differ by direction, for its other sizes.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,10 @@ def row_excess(sheet: DataSheet) -> float:
 def flank_weight(sheet: DataSheet) -> float:
     """How much more of G_f lies in the band's width, where large strains weaken its middle."""
     m_d = sheet.m_d()
-    return crack_at(sheet.kind, sheet.formulas, m_d, 0.0).energy / sheet.crack(m_d).energy
+    try:
+        return crack_at(sheet.kind, sheet.formulas, m_d, 0.0).energy / sheet.crack(m_d).energy
+    except ArithmeticError:  # only the large strains let this material form a steady crack
+        return 1.0
 
 
 def energy_ratio(
@@ -78,12 +82,20 @@ def band_for(share: Array, h: Array, kh: Array) -> Array:
     return np.sqrt(np.maximum(room**2 - (FLANKS * h) ** 2, NARROWEST**2))
 
 
+def _lowered(sheet: DataSheet, level: int) -> DataSheet:
+    """With G_f that many levels less, or as near to that as the material forms a steady crack."""
+    for n in range(level, 0, -1):
+        lower = sheet._replace(energy=sheet.energy / 2 ** (n / _LEVELS))
+        with suppress(ArithmeticError):
+            lower.delivered_energy()
+            return lower
+    return sheet
+
+
 def _on_levels(sheet: DataSheet, ratios: Array) -> tuple[list[DataSheet], Array]:
     """Sheets whose G_f is less by about these ratios, and the position of each among them."""
     levels, level = np.unique(np.round(_LEVELS * np.log2(ratios)), return_inverse=True)
-    return [
-        sheet._replace(energy=sheet.energy / 2 ** (n / _LEVELS)) for n in levels.tolist()
-    ], level
+    return [_lowered(sheet, int(n)) for n in levels], level
 
 
 def corrected(sheet: DataSheet, h: Array, roughness: Array) -> Correction:

@@ -71,9 +71,9 @@ def bar_of(
 
 def _computed(kind: Kind, formulas: tuple[str, ...], m_d: float, strain: float) -> list[float]:
     fall, left = needed_fall(kind, m_d), BROKEN if kind.by_stress else _BROKEN_BY_STRAIN
-    (usual, _), (coarse, _), (fine, dbar) = (
+    (coarse, _), (fine, dbar) = (
         bar_of(kind, formulas, m_d, fall, strain, h).broken(left)
-        for h in (_USUAL_CELL, _COARSE_CELL, _COARSE_CELL / 2)
+        for h in (_COARSE_CELL, _COARSE_CELL / 2)
     )
     # One row of cells breaks wholly, so the excess is proportional to their size.
     energy = 2 * fine - coarse
@@ -81,7 +81,14 @@ def _computed(kind: Kind, formulas: tuple[str, ...], m_d: float, strain: float) 
         raise ArithmeticError("the crack's energy does not settle as the cells get finer")
     solved = list(compile_tuple(formulas, 2 + (kind.stressing == "3D"))[1])
     core = math.sqrt(field_weights(formulas)[solved] @ dbar**2)
-    excess = (usual / energy - math.hypot(1.0, FLANKS * _USUAL_CELL)) / _USUAL_CELL
+    try:
+        h, work = (
+            _USUAL_CELL,
+            bar_of(kind, formulas, m_d, fall, strain, _USUAL_CELL).broken(left)[0],
+        )
+    except ArithmeticError:  # so few cells can stall a crack that finer ones pass
+        h, work = _COARSE_CELL, coarse
+    excess = (work / energy - math.hypot(1.0, FLANKS * h)) / h
     # Rounded, so that every machine derives the same symbols.
     return [round(v, 4) for v in (energy, excess, core, *fall)]
 
@@ -92,17 +99,19 @@ def _sources() -> bytes:
 
 
 @cache
-def _at_node(kind: Kind, formulas: tuple[str, ...], doublings: int, level: int) -> Array:
-    """energy, excess, core, the fall's share, and its share times its rate."""
+def _at_node(kind: Kind, formulas: tuple[str, ...], doublings: int, level: int) -> Array | str:
+    """energy, excess, core, the fall's share, and its share times its rate; or why it failed."""
     node = repr((kind, formulas, doublings, level)).encode()
     path = KERNEL_FOLDER / f"crack-{hashlib.sha256(_sources() + node).hexdigest()[:16]}.json"
     try:
         energy, excess, core, share, rate = map(float, json.loads(path.read_text()))
     except (OSError, ValueError, TypeError):
         m_d = least_m_d(kind) * 2**doublings
-        energy, excess, core, share, rate = _computed(
-            kind, formulas, m_d, _STRAIN_LEVELS[level] / m_d
-        )
+        try:
+            found = _computed(kind, formulas, m_d, _STRAIN_LEVELS[level] / m_d)
+        except ArithmeticError as failure:
+            return str(failure)
+        energy, excess, core, share, rate = found
         with suppress(OSError):  # a full disk only costs the next run a second
             draft = path.with_suffix(f".{os.getpid()}")
             draft.write_text(json.dumps([energy, excess, core, share, rate]))
@@ -122,10 +131,11 @@ def crack_at(kind: Kind, formulas: tuple[str, ...], m_d: float, strain: float) -
     It is interpolated between fixed nodes, so that a fit sees no noise and reuses the bars.
     """
     level = float(np.interp(m_d * strain, _STRAIN_LEVELS, range(len(_STRAIN_LEVELS))))
-    terms = [
-        by_m_d * by_level * _at_node(kind, formulas, i, k)
-        for i, by_m_d in _neighbours(math.log2(m_d / least_m_d(kind)))
-        for k, by_level in _neighbours(level)
-    ]
+    terms = []
+    for i, by_m_d in _neighbours(math.log2(m_d / least_m_d(kind))):
+        for k, by_level in _neighbours(level):
+            if isinstance(node := _at_node(kind, formulas, i, k), str):
+                raise ArithmeticError(node)
+            terms.append(by_m_d * by_level * node)
     energy, excess, core, share, slope = np.sum(terms, axis=0).tolist()
     return Crack(energy, excess, core, Fall(share, slope / share if share else 0.0))

@@ -118,8 +118,8 @@ def bands_of(plan: Plan, mirrors: Facets) -> Bands:
     # Only the band across a plane is narrowed for its second row, so cracks that cross it are
     # left alone.
     cell, axis = np.nonzero(mirrored)
-    used, law = np.unique(cell_law[cell], return_inverse=True)
-    weight = np.array([cells.flank_weight(s) for n in used if (s := laws[n].sheet)])[law]
+    used, which = np.unique(cell_law[cell], return_inverse=True)
+    weight = np.array([cells.flank_weight(s) for n in used if (s := laws[n].sheet)])[which]
     across = h[cell, axis, axis]
     mirrored[cell, axis] = across + (mirrored[cell, axis] - across) / weight
     b[cell, axis, :] = b[cell, :, axis] = 0.0

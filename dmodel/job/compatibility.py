@@ -9,7 +9,7 @@ from typing import Any
 from dmodel.case import Case, LoadHistory, as_data, histories, load_case, source_of
 from dmodel.case.overrides import value_at
 from dmodel.job.plan import Plan, make_plan
-from dmodel.mesh import fingerprint, select
+from dmodel.mesh import fingerprint, region_cells, select
 from dmodel.system.errors import InputError
 
 # The keys that may change on a resume, and those that `_fixed_inputs` compares in its own way.
@@ -19,7 +19,7 @@ _HAS_A_RULE = re.compile(
     r"|regularization\.(model|fields|gradient|penalty)(\..*)?|boundary\.\d+\.on(\..*)?"
     r"|material\.(mu|K|E|nu|theta|e_d|Y0|c_d|H_d|r_d|s_d|K_h|n_h|a_h|eta_v|closure)"
 )
-
+_CELLS_OF = "the set of cells of"
 EARLIER_LAW = (
     'this run goes on under the law that it began with, split = "strain" and cell_correction = '
     "false; --overwrite without --resume solves it anew with the default one"
@@ -27,13 +27,17 @@ EARLIER_LAW = (
 
 
 def _places(plan: Plan) -> dict[str, str]:
-    """The nodes that each `on` selects: a set can change while the mesh stays the same."""
+    """What each `on` selects: a set can change while the mesh stays the same."""
     case = plan.case
     tables: dict[str, Any] = {"output.curve": case.output.curve}
     tables |= {f"boundary.{i}": boundary for i, boundary in enumerate(case.boundary)}
     tables |= {f"region.{i}": region for i, region in enumerate(case.region)}
     nodes = {key: select(plan.mesh, table.on, of_cells=True).nodes for key, table in tables.items()}
-    return {f"{key}.on": hashlib.sha256(a.tobytes()).hexdigest()[:16] for key, a in nodes.items()}
+    chosen = {f"{key}.on": indices for key, indices in nodes.items()}
+    for i, region in enumerate(case.region):
+        cells = region_cells(plan.mesh, select(plan.mesh, region.on, of_cells=True))
+        chosen[f"{_CELLS_OF} region.{i}.on"] = cells
+    return {key: hashlib.sha256(a.tobytes()).hexdigest()[:16] for key, a in chosen.items()}
 
 
 def _flat(value: Any, key: str) -> Iterator[tuple[str, Any]]:
@@ -60,6 +64,8 @@ def _fixed_inputs(plan: Plan) -> dict[str, Any]:
     case, data = plan.case, as_data(plan.case)
     regularization = case.regularization
     derived = [[law.parameters.Y0, law.parameters.m_d] for law in plan.laws if law.sheet]
+    usual_split = "stress" if case.material.is_data_sheet else "strain"
+    is_uncorrected = regularization.band is not None and not regularization.corrects_cells
     return {
         "the mesh": fingerprint(plan.mesh),
         "mesh.thickness": case.mesh.thickness,
@@ -78,6 +84,9 @@ def _fixed_inputs(plan: Plan) -> dict[str, Any]:
         "output.curve.direction": case.output.curve.direction,
         **_places(plan),
         **_other_keys(case),
+        # Spelling out a default changes nothing.
+        "material.split": split if (split := case.material.split) != usual_split else None,
+        "regularization.cell_correction": False if is_uncorrected else None,
         "what this version derives from the data sheet": derived or None,
     }
 
@@ -88,7 +97,8 @@ def _changes(plan: Plan, manifest: dict[str, Any]) -> Iterator[str]:
     then = manifest["implied"].get("data_sheet", {}) if case.regularization.band else {}
     then = then | manifest["inputs"]
     for key in now | then:  # a key that one of them lacks was, or is, at its default
-        if now.get(key) != then.get(key):
+        is_unrecorded = key.startswith(_CELLS_OF) and key not in then  # by release 0.3 or earlier
+        if now.get(key) != then.get(key) and not is_unrecorded:
             yield f"{key} has changed"
     if case.loading.duration < time * (1 - 1e-12):
         yield f"loading.duration ends before time {time:g}"

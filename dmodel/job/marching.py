@@ -47,12 +47,23 @@ def march(
     """From a trail, or from the start. Returns the trail as far as it came. Collective."""
     share, by_time = case.loading.stop_below, case.loading.control == "displacement"
     reads_a_load = adaptation.discrete.gauges.reads_a_load
-    awaits_limit = vigilance.is_force_controlled(case) or (by_time and reads_a_load)
+    awaits_limit = may_reach_limit = vigilance.is_force_controlled(case) or (
+        by_time and reads_a_load
+    )
     try:
         if trail is None:
             trail = adaptation.start()
             recorder.add_step(trail, adaptation.discrete)
-        while not (discrete := adaptation.discrete).stepper.is_finished(trail):
+        while True:
+            discrete = adaptation.discrete
+            is_finished = discrete.stepper.is_finished(trail)
+            if (is_finished or recorder.landmarks.past_the_peak()) and recorder.must_go_back():
+                trail, awaits_limit = adaptation.start(), may_reach_limit
+                recorder.go_back()
+                recorder.add_step(trail, adaptation.discrete)
+                continue
+            if is_finished:
+                return trail, Ending("finished", "finished: the loading is complete")
             if share and recorder.landmarks.first_below(share):
                 message = f"finished: the force is below {share:g} of its peak"
                 return trail, Ending("finished", message)
@@ -73,14 +84,6 @@ def march(
             if awaits_limit and vigilance.is_jumping(*recorder.rows[-2:]):
                 recorder.note(vigilance.limit_load_warning(recorder.rows[-2]))
                 awaits_limit = False
-            is_at_end = discrete.stepper.is_finished(trail)
-            has_dropped = recorder.landmarks.past_the_peak() is recorder.rows[-1]
-            if (has_dropped or is_at_end) and recorder.must_go_back():
-                recorder.go_back()
-                trail = None  # which a failure must not leave beside an empty curve
-                trail = adaptation.start()
-                recorder.add_step(trail, adaptation.discrete)
-                continue
             if on_step is None:
                 continue
             fields = partial(discrete.frames.whole_fields, trail.last)
@@ -94,4 +97,3 @@ def march(
     except StopRequested as request:
         number = request.signal_number
         return trail, Ending("interrupted", explain_stop(number), number)
-    return trail, Ending("finished", "finished: the loading is complete")

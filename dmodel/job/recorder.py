@@ -79,6 +79,7 @@ class Recorder:
         self._cracks, self._balance = Cracks(), Balance()
         self._run_warnings: list[str] = []
         self._last_frame = -1
+        self._judged_peak: float | None = None
         if case.refinement is not None:
             self.facts["refinements"] = []
 
@@ -159,12 +160,18 @@ class Recorder:
 
     def must_go_back(self) -> bool:
         """Whether to solve the loading again, on the present mesh. That is done once at most."""
-        may = self._plan.case.regularization.corrects_cells and not self.facts.get("went_back")
-        return may and peak_fell_at_a_refinement(self.rows, self.facts.get("refinements", []))
+        if not self._plan.case.regularization.corrects_cells or self.facts.get("went_back"):
+            return False
+        peak = self.landmarks.facts()["peak_force"]
+        is_new, self._judged_peak = peak != self._judged_peak, peak
+        return is_new and peak_fell_at_a_refinement(self.rows, self.facts.get("refinements", []))
 
     def go_back(self) -> None:
         self._start_curve()
         self.facts["went_back"] = True
+        if self._comm.rank == 0:
+            with suppress(OSError):  # `begin` removes the log
+                self._unlogged.append((self._folder / folder.LOG).read_text(encoding="utf-8"))
         self.begin()
         self.note("the peak fell at a refinement, so the loading begins again on the finer mesh")
 

@@ -12,6 +12,7 @@ from dmodel.fracture.derivation import Law, law_of
 from dmodel.material.parameters import Parameters
 
 _ELASTIC_KEYS = {"mu", "K", "E", "nu"}
+_RESISTANCES = {"fracture_energy", "toughness"}
 _BASE = -1  # in place of a region's position: the cell has the material of [material]
 
 
@@ -38,6 +39,8 @@ def _lost_keys(case: Case, earlier: Region, later: Region) -> list[str]:
         lost &= _ELASTIC_KEYS
     if len(given & _ELASTIC_KEYS) == 2:  # either pair says all there is to say
         lost -= _ELASTIC_KEYS
+    if given & _RESISTANCES:
+        lost -= _RESISTANCES
     if earlier.regularization is not None and later.regularization is None and not later.elastic:
         lost.add("regularization")
     return sorted(lost - given)

@@ -20,9 +20,13 @@ _ZERO = 1e-7  # of a barycentric coordinate; a true one is at least 2^-levels
 def barycentric(points: Floats, corners: Floats) -> Floats:
     """Of (cell, point, direction) in simplices of (cell, corner, direction)."""
     edges, offsets = corners[:, 1:] - corners[:, :1], points - corners[:, :1]
-    others = offsets @ np.linalg.inv(edges)
+    inverse = np.linalg.inv(edges)
+    others = offsets @ inverse
     weights = np.concatenate([1.0 - others.sum(axis=2, keepdims=True), others], axis=2)
-    return np.where(np.abs(weights) < _ZERO, 0.0, weights)
+    # Far from the origin, the coordinates of a new node are rounded by more than that.
+    rounding = np.spacing(np.abs(corners).max(axis=(1, 2))) * np.abs(inverse).sum(axis=(1, 2))
+    zero = np.maximum(_ZERO, 4.0 * rounding)[:, None, None]
+    return np.where(np.abs(weights) < zero, 0.0, weights)
 
 
 def as_simplices(mesh: Mesh) -> tuple[Mesh, Indices]:

@@ -7,7 +7,7 @@ from dmodel.case import Case, load_case
 from dmodel.fracture.derivation import law_of
 from dmodel.point.driver import Point, march
 from dmodel.point.load_paths import COMPONENTS, LoadPath, load_path
-from dmodel.progress.lines import optional_picture
+from dmodel.progress.lines import optional_picture, say
 from dmodel.storage.curve import Curve, Row, as_columns, write_rows
 from dmodel.storage.destination import make_folder, require_free
 from dmodel.system.errors import InputError, SolverError, StepFailure
@@ -90,8 +90,10 @@ def run_point(
         make_folder(Path(out))
     rows: list[Row] = []
     message = None
+    if (law := law_of(loaded, 3)).notice:
+        say(f"warning: {law.notice}")
     try:
-        for point in march(law_of(loaded, 3).parameters, loads, steps):
+        for point in march(law.parameters, loads, steps):
             rows.append(_row(len(rows), point))
     except StepFailure as failure:
         message = _explain(failure, loads, rows[-1], out)

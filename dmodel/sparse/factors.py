@@ -74,9 +74,14 @@ class Factors:
         self._unknowns = (block * tree.order[:, None] + np.arange(block)).ravel()
 
         update_start = _update_starts(self._updates, is_kept)
-        sizes = rows.sum(), (update_start + self._updates).max(), p.sum(), (p * (p + m)).max()
-        R, updates, signs, panel = (np.zeros(size, np.float32) for size in sizes)
-        self._store = Store(block, _starts(rows), R, update_start, updates, signs, panel)
+        self._sizes = {
+            "rows": rows.sum(),
+            "updates": (update_start + self._updates).max(),
+            "signs": p.sum(),
+            "panel": (p * (p + m)).max(),
+        }
+        empty = np.zeros(0, np.float32)  # until the caller has seen that they fit
+        self._store = Store(block, _starts(rows), empty, update_start, empty, empty, empty)
         letters, factors = np.array(list(b"NT"), np.uint8), np.array([-1, 1], np.float32)
         self._blas = Blas(blas_routine("sgemm", 13), letters, factors, np.zeros(5, np.int32))
         load_kernels(SPARSE_FOLDER, self._call_on_no_fronts)
@@ -90,12 +95,12 @@ class Factors:
     @property
     def memory(self) -> int:
         """In bytes. It is taken only by the first factorisation."""
-        return int(self._store.rows.nbytes + self._store.updates.nbytes)
+        return int(self._store.rows.itemsize * (self._sizes["rows"] + self._sizes["updates"]))
 
     @property
     def outdated_work(self) -> float:
         """The floating-point operations of `renew`, for each number that a solve reads."""
-        return float(self._work[self._is_outdated].sum() / len(self._store.rows))
+        return float(self._work[self._is_outdated].sum() / self._sizes["rows"])
 
     def mark_changed(self, nodes: Array) -> None:
         """Blocks between these nodes have changed."""
@@ -109,6 +114,9 @@ class Factors:
 
     def renew(self, blocks: Array) -> None:
         """`blocks` is (entry of the graph, row, column), in single precision."""
+        if not len(self._store.rows):
+            arrays: Any = {name: np.zeros(size, np.float32) for name, size in self._sizes.items()}
+            self._store = self._store._replace(**arrays)
         is_outdated, store, parent = self._is_outdated, self._store, self._tree.parent
         self._factorise(self._own[is_outdated[self._own]], blocks)
         hands_over = (self._owner != EVERY_RANK) & np.isin(parent, self._shared)

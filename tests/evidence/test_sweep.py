@@ -7,16 +7,23 @@ import tomli_w
 from dmodel import load_case
 from validation.sweep.cases import random_case
 from validation.sweep.comparison import curve_distance
-from validation.sweep.trial import BOUNDS, judge
+from validation.sweep.trial import BOUNDS, Verdict, judge
 
 
 @pytest.mark.slow
-def test_the_default_steps_do_what_the_manual_says(tmp_path):
-    """Some curves miss their bound, as that of seed 1 does: there two cracks compete."""
-    verdicts = [judge(seed, tmp_path, compared=[seed]) for seed in range(3)]
-    assert all(set(verdict.faults) <= {"curve"} for verdict in verdicts)
-    curves = [verdict.errors["curve"] for verdict in verdicts]
-    assert np.median(curves) < BOUNDS["curve"] and max(curves) < 0.04
+@pytest.mark.parametrize("seed", range(3))
+def test_the_default_steps_do_what_the_manual_says(tmp_path, seed):
+    verdict = judge(seed, tmp_path, compared=[seed])
+    assert verdict.errors.keys() == BOUNDS.keys() and not verdict.new_faults(refine=False)
+    assert verdict.errors["curve"] < 0.02  # also that of seed 1, a known miss: two cracks compete
+
+
+def test_only_a_listed_miss_passes():
+    missed = Verdict(1, "", {"status": "finished"}, {"curve": 0.02, "peak": 0.0})
+    assert not missed.new_faults(refine=False)
+    assert missed._replace(seed=0).new_faults(refine=False) == ["curve"]
+    assert missed._replace(errors={"peak": 0.1}).new_faults(refine=False) == ["peak"]
+    assert missed._replace(summary={"status": "failed"}).new_faults(refine=False) == ["finish"]
 
 
 def test_every_seed_gives_a_valid_case(tmp_path):

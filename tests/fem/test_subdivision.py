@@ -20,8 +20,8 @@ from tests.conftest import meshed_once
 from tests.samples import DATA
 
 
-def goal(mesh, _):
-    return np.where(cell_centres(mesh)[:, :2].sum(axis=1) < 0.8, 0.12, np.inf)
+def goal(centres, *_):
+    return np.where(centres[:, :2].sum(axis=1) < 0.8, 0.12, np.inf)
 
 
 @pytest.fixture(params=[2, 3])
@@ -35,7 +35,7 @@ def test_children_fill_their_parents_and_fit_together(nesting):
     volumes = cell_volumes(fine)
     assert volumes.min() > 0 and len(fine.cells) > 3 * len(coarse.cells)
     np.testing.assert_allclose(np.bincount(parent, volumes), cell_volumes(coarse))
-    assert np.all(simplex_sizes(fine) <= SLACK * goal(fine, parent))
+    assert np.all(simplex_sizes(fine) <= SLACK * goal(cell_centres(fine)))
     assert np.array_equal(fine.points[: len(coarse.points)], coarse.points)
     outer = nesting.facets(exterior_facets(coarse))
     assert len(outer) == len(exterior_facets(fine))
@@ -116,3 +116,17 @@ def test_rough_damage_stays_admissible_and_does_not_heal(nesting):
         d.whole(d.cell_sums(s.xi * d.dV), d.cell_ids) for d, s in ((old, last), (new, carried[1]))
     )
     assert np.all(np.bincount(nesting.parent, now) >= then * (1 - 1e-12))
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_a_mesh_far_from_the_origin_is_refined_as_well(dimension):
+    box = as_simplices(meshed_once(DATA / "box.geo", {"dimension": dimension, "progression": 1.2}))[
+        0
+    ]
+    far = replace(box, points=1e7 + box.points / 300)
+    _, fine, parent = subdivided(far, lambda *_: np.array(1e-3), 10_000)
+    assert len(fine.cells) > 3 * len(far.cells)
+    np.testing.assert_allclose(
+        np.bincount(parent, cell_volumes(fine)), cell_volumes(far), rtol=1e-4
+    )
+    assert len(np.unique(fine.points, axis=0)) == len(fine.points)

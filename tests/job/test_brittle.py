@@ -11,7 +11,7 @@ from dmodel.storage.stored import mesh_at
 from tests.samples import DATA
 
 CRACKS = DATA / "cracks"
-# The clamped strip: from the compliance of elastic solutions on meshes graded to its tip.
+# The clamped strip: from the compliances of elastic, second-order solutions with a = 29 and 31.
 STRIP = 254.0
 
 
@@ -66,6 +66,7 @@ def test_a_peak_that_falls_at_a_refinement_is_solved_again(solve, monkeypatch):
     changes = {"loading.stop_below": 0.999, "refinement.size": 0.045}
     result = solve(CRACKS / "brittle_strip.toml", changes)
     assert result.summary["went_back"] and list(result.curve["step"][:2]) == [0, 1]
+    assert (result.folder / "run.log").read_text().count("step    1 ") == 2
     assert result.summary["peak_force"] < 1.25 * STRIP
 
 

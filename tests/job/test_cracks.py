@@ -88,7 +88,7 @@ def test_slanted_rows_take_the_work_of_straight_ones(crack, tmp_path):
     )
     assert work(slanted) == pytest.approx(work(straight), rel=0.15)
     x, y = cracked_centres(slanted).T
-    assert abs(y[x > 38.0].mean() - 20.0) < 6.0
+    assert abs(y[x > 38.0].mean() - 20.0) < 4.0  # the rows are 7.3 off
 
 
 def test_a_crack_beside_an_elastic_region_takes_the_whole_fracture_energy(crack):

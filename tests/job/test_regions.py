@@ -1,13 +1,16 @@
 """Overlapping regions do what they say, or warn."""
 
 import math
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import dmodel
 from dmodel.case import as_toml
 from dmodel.job.plan import make_plan
-from tests.samples import DATA
+from dmodel.mesh import MeshSet, read_mesh, save_mesh, select
+from tests.samples import DATA, box
 
 INPUTS = DATA / "inputs"
 ALL, RIGHT = {"on": "body"}, {"on": {"x": [10, 20]}}
@@ -77,3 +80,18 @@ def test_a_box_that_holds_no_node_makes_a_notch(solve):
     """The value is that of a wider box around the same five cells."""
     summary = solve(INPUTS / "box_without_node.toml").summary
     assert summary["peak_force"] == pytest.approx(15290, rel=5e-3)
+
+
+def test_a_resume_refuses_a_region_with_other_cells_on_the_same_nodes(tmp_path):
+    """The middle one of three cells in a row has no node of its own."""
+    mesh = read_mesh(DATA / "box.geo", {"n": 3})
+    row = select(mesh, {"y": [0.0, 0.3]}, of_cells=True)
+    ends = row.cells[np.argsort(mesh.points[mesh.cells[row.cells], 0].mean(axis=1))[[0, 2]]]
+    nodes = np.unique(mesh.cells[row.cells])
+    sets = {"row": MeshSet(nodes, row.facets, row.cells), "ends": MeshSet(nodes, row.facets, ends)}
+    save_mesh(replace(mesh, sets=sets), tmp_path / "mesh.npz")
+    keys = box({"ux": 1e-3}) | {"mesh.file": tmp_path / "mesh.npz", "mesh.parameters": None}
+    case = dmodel.load_case("plate_with_hole", keys | {"region": [{"on": "row", "elastic": True}]})
+    dmodel.run(case, tmp_path / "out", quiet=True)
+    with pytest.raises(dmodel.InputError, match=r"cells of region\.0\.on has changed"):
+        dmodel.run(dmodel.load_case(case, {"region.0.on": "ends"}), tmp_path / "out", resume=True)

@@ -71,3 +71,8 @@ def test_ranks_get_whole_subtrees_of_like_size(ranks):
     assert np.all((above == owner) | (above == EVERY_RANK))
     loads = np.bincount(owner + 1, work)
     assert loads[0] + loads[1:].max() < 1.6 * work.sum() / ranks
+
+
+def test_factors_that_cannot_fit_say_so_before_they_take_their_memory():
+    graph = grid(40)
+    assert Factors(graph, nested_dissection(graph), 20_000, world()).memory > 1e13

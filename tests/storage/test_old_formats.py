@@ -8,6 +8,7 @@ import pytest
 
 import dmodel
 from dmodel.case.schema import Loading
+from dmodel.storage.stored import mesh_of
 from tests.samples import DATA, assert_same_curve, files_in
 
 LONGER = {"boundary.2.ux": 0.45, "loading.duration": 225.0, "loading.steps": 5}
@@ -106,3 +107,15 @@ def test_two_keys_give_the_results_of_release_0_3(solve):
     result = solve(dmodel.open_result(DATA / "data_sheet_format_2").case, keys)
     theirs = np.genfromtxt(DATA / "data_sheet_format_2.csv", delimiter=",", names=True)
     assert_same_curve(result.curve, theirs)
+
+
+@pytest.mark.slow
+def test_checkpoint_format_4_and_mesh_format_2_resume(solve, tmp_path):
+    """Release 0.4 wrote them, for a refining data sheet that is loaded on a set of points."""
+    old = dmodel.open_result(shutil.copytree(DATA / "checkpoint_format_4", tmp_path / "old"))
+    assert mesh_of(old).sets["loads"].is_points and old.summary["status"] == "interrupted"
+    spelt_out = {"material.split": "stress", "regularization.cell_correction": True}
+    resumed = dmodel.run(dmodel.load_case(old.case, spelt_out), old.folder, resume=True, quiet=True)
+    assert not any("began with" in text for text in resumed.summary["warnings"])
+    whole = solve(old.case).curve
+    assert resumed.curve["displacement"] == pytest.approx(whole["displacement"], rel=1e-5)

@@ -38,3 +38,11 @@ def test_a_peak_gives_the_strength_back_and_a_curve_the_fracture_energy_too(bar,
     record = dmodel.calibrate(start, curve="test.csv", fit=list(truth), out="curve", quiet=True)
     found = {key: entry["value"] for key, entry in record["parameters"].items()}
     assert found == pytest.approx(truth, rel=0.01) and not record["inseparable"]
+
+
+@pytest.mark.slow
+def test_without_a_strength_a_peak_gives_the_toughness_back(bar, solve):
+    sheet = SHEET | {"material": {"E": 30000.0, "nu": 0.2, "toughness": 50.0}}
+    peak = solve(bar, sheet | {"material.toughness": 60.0}).summary["peak_force"]
+    record = dmodel.calibrate(dmodel.load_case(bar, sheet), peak=peak, out="peak", quiet=True)
+    assert record["parameters"]["material.toughness"]["value"] == pytest.approx(60.0, rel=3e-3)

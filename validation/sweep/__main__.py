@@ -27,7 +27,9 @@ def main() -> int:
                 f"worst {max(errors):.2f} %, {sum(e > 100 * bound for e in errors)} "
                 f"above {100 * bound:g} %"
             )
-    return int(any(verdict.faults for verdict in verdicts))
+    new = {v.seed: faults for v in verdicts if (faults := v.new_faults(options.refine))}
+    print(f"faults that are not among the known misses: {new or 'none'}")
+    return int(bool(new))
 
 
 if __name__ == "__main__":

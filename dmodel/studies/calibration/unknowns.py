@@ -158,8 +158,9 @@ def peak_unknowns(case: Case, fit: Fit) -> list[Unknown]:
         if len(unknowns) > 1 or unknowns[0].low <= 0:
             raise InputError("--peak settles one key; give --fit one key, with bounds above 0")
         return unknowns
-    if "tensile_strength" in data["material"]:
-        return unknowns_of(case, ["material.tensile_strength"], PEAK_REACH)
+    for key in ("tensile_strength", "toughness", "fracture_energy"):
+        if key in data["material"]:
+            return unknowns_of(case, [f"material.{key}"], PEAK_REACH)
     key = of_this_model(case, "regularization.gradient")
     gradients = _numbers(value_at(data, key, source), f"{key}.")
     if not gradients or not case.regularization.formulas():
