@@ -24,6 +24,7 @@ NOTICEABLE_VISCOSITY = 0.05
 BRITTLE = 0.023
 AT_THE_PEAK = 1e-3  # of the force and of the time: the default tolerance of the steps
 NOTABLE_FALL = 2e-3  # of the peak: the accuracy that the steps aim at
+CRACKED = 0.9
 NOTABLE_JUMP = 5e-3  # half of the default stiffness_error
 
 
@@ -97,7 +98,8 @@ def peak_fell_at_a_refinement(rows: list[Row], refinements: list[dict[str, float
         step = int(refinement["step"])
         if step <= forces.argmax() and forces[step] > (1.0 - AT_THE_PEAK) * forces.max():
             at_once = forces[step:][times[step:] <= (1.0 + AT_THE_PEAK) * times[step]]
-            fall = 1.0 - at_once.min() / forces.max()
+            # Ahead of a crack that runs in fine cells, a refinement is no sign of an overload.
+            fall = (1.0 - at_once.min() / forces.max()) * (rows[step]["max_damage"] < CRACKED)
             if fall > NOTABLE_FALL or -refinement["force_jump"] > NOTABLE_JUMP:
                 return True
     return False

@@ -20,7 +20,7 @@ def test_the_seeds_cover_every_kind_of_case():
     assert [kind for kind in kinds if kind not in labels] == []
 
 
-@pytest.mark.parametrize(("crack", "limit"), zip(CRACKS, [1.1215, 1.0, 1.1215], strict=True))
+@pytest.mark.parametrize(("crack", "limit"), [*zip(CRACKS, [1.1215, 1.0, 1.1215], strict=True)])
 def test_a_short_crack_does_not_feel_the_width(crack, limit):
     assert shape_factor(crack, 1e-6) == pytest.approx(limit, rel=1e-3)
 

@@ -26,9 +26,7 @@ def compact_load(E, nu, energy):
 @pytest.mark.slow
 @pytest.mark.parametrize("h", [25.0, 10.0, 3.0])
 def test_a_notched_strip_from_any_first_mesh(solve, h):
-    result = solve(
-        CRACKS / "brittle_strip.toml", {"mesh.parameters.h": h, "loading.stop_below": 0.999}
-    )
+    result = solve(CRACKS / "brittle_strip.toml", {"mesh.parameters.h": h})
     assert result.summary["peak_force"] == pytest.approx(STRIP, rel=0.05)
 
 
@@ -38,7 +36,7 @@ def test_a_notched_strip_from_any_first_mesh(solve, h):
     [("pmma", compact_load(3000.0, 0.35, 0.3)), ("glass", compact_load(70000.0, 0.22, 0.0076))],
 )
 def test_a_compact_specimen(solve, name, load):
-    changes = {"loading.stop_below": 0.995, "output.fields_every": 0}
+    changes = {"loading.stop_below": 0.97 if name == "pmma" else 0.995, "output.fields_every": 0}
     result = solve(CRACKS / f"compact_{name}.toml", changes)
     assert result.summary["peak_force"] == pytest.approx(load, rel=0.05)
 
@@ -82,7 +80,9 @@ def test_a_peak_that_falls_at_a_refinement_is_solved_again(solve, monkeypatch):
 )
 def test_which_peaks_are_owed_to_a_coarse_mesh(forces, times, jump, fell):
     rows = [{"force": -force, "time": time} for force, time in zip(forces, times, strict=True)]
-    assert peak_fell_at_a_refinement(rows, [{"step": 2, "force_jump": jump}]) == fell
+    for damage, expected in ((0.1, fell), (0.99, fell and jump < 0.0)):
+        damaged = [row | {"max_damage": damage} for row in rows]
+        assert peak_fell_at_a_refinement(damaged, [{"step": 2, "force_jump": jump}]) == expected
 
 
 @pytest.mark.slow

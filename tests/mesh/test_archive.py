@@ -41,7 +41,7 @@ def test_damaged_and_newer_files_are_refused(tmp_path, strip, monkeypatch):
     with pytest.raises(InputError, match="out of range"):
         read(tmp_path, "a.npz", saved(replace(strip, cells=strip.cells + 1)))
     with monkeypatch.context() as patch:
-        patch.setattr(archive, "FORMAT_VERSION", 99)
+        patch.setattr(archive, "PLAIN_FORMAT", 99)
         newer = saved(strip)
     with pytest.raises(InputError, match="format version 99"):
         read(tmp_path, "a.npz", newer)

@@ -14,7 +14,8 @@ from dmodel.mesh.model import Mesh, MeshSet
 from dmodel.mesh.shapes import Indices
 from dmodel.system.errors import InputError
 
-FORMAT_VERSION = 2  # it adds `point_sets`. A mesh that has none is written as format 1.
+# Format 2 adds `point_sets`. A mesh that has none keeps the format that earlier releases read.
+PLAIN_FORMAT, FORMAT_VERSION = 1, 2
 
 
 def fingerprint(mesh: Mesh) -> str:
@@ -32,7 +33,7 @@ def save_mesh(mesh: Mesh, file: Path | str | BinaryIO) -> None:
         return
     point_sets = [name for name, part in mesh.sets.items() if part.is_points]
     header = {
-        "format_version": FORMAT_VERSION if point_sets else 1,
+        "format_version": FORMAT_VERSION if point_sets else PLAIN_FORMAT,
         **({"point_sets": point_sets} if point_sets else {}),
         "cell_type": mesh.cell_type,
         "order": mesh.order,
