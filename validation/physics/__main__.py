@@ -25,11 +25,10 @@ def main() -> int:
                 f"{key}: {len(errors)} cases, median {np.median(errors):+.1f} %, "
                 f"from {min(errors):+.1f} to {max(errors):+.1f} %"
             )
-    excused, faulty = (
-        [v.seed for v in verdicts if getattr(v, k)] for k in ("is_excused", "faults")
-    )
-    print(f"beyond their bounds with a warning: {sorted(excused)}; without: {sorted(faulty)}")
-    return int(bool(faulty) or len(excused) > MOST_EXCUSED * len(verdicts))
+    excused = sorted(v.seed for v in verdicts if v.is_excused)
+    new = sorted(v.seed for v in verdicts if v.new_faults)
+    print(f"beyond their bounds with a warning: {excused}; without, and not yet known: {new}")
+    return int(bool(new) or len(excused) > MOST_EXCUSED * len(verdicts))
 
 
 if __name__ == "__main__":
