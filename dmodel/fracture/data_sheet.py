@@ -85,14 +85,14 @@ class DataSheet(NamedTuple):
         m_d, most = ROOM * cracks.least_m_d(self.kind), 0.1 * self.E
         strength = math.sqrt(self.E * self.energy / (m_d * self.band))
         for _ in range(8):  # the energy is nearly proportional to the square of the strength
-            sheet = self._replace(strength=_tidy(min(strength, most)), is_strength_given=False)
+            if strength > most or self.band < OPENINGS * self.energy / strength:
+                raise InputError(
+                    f"{self.band:g} is too narrow to set the strength, as the strains in the crack "
+                    "would be too large; widen it, and check that E and the fracture energy or "
+                    "toughness are in the mesh's units"
+                )
+            sheet = self._replace(strength=_tidy(strength), is_strength_given=False)
             strength = sheet.strength * math.sqrt(self.energy / sheet._energy_at(m_d))
-        if strength > most or self.band < OPENINGS * self.energy / strength:
-            raise InputError(
-                f"{self.band:g} is too narrow to set the strength, as the strains in the crack "
-                "would be too large; widen it, and check that E and the fracture energy or "
-                "toughness are in the mesh's units"
-            )
         return sheet
 
     def _refusal(self, narrowest: float) -> InputError:
