@@ -8,6 +8,9 @@ So, with h the size of the cells across a crack, over the band, the crack takes
 `share` scales the G_f from which a cell's symbols are derived, and b is the width of the band over
 the given one: the gradient term gets b^2. The share makes G = G_f for a cell's mean size, and b,
 which may differ by direction, for its other sizes.
+
+What the row adds comes late in the opening, while `share` takes energy off all along the softening.
+A lower p_d moves it back to the early part.
 """
 
 from contextlib import suppress
@@ -16,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dmodel.fracture.cracks import FLANKS, crack_at
-from dmodel.fracture.data_sheet import DataSheet
+from dmodel.fracture.data_sheet import DataSheet, Symbols
 from dmodel.material.tensors import Array
 
 # k is that of a bar, whose rows lie along the crack, times a roughness by type of cell and order.
@@ -36,6 +39,9 @@ NARROWEST = 0.25  # of b. In a still narrower band the cells would choose the cr
 # A cell's mean size counts up to this many times its least, so that one which is long in a single
 # direction does not widen the band in the others.
 MOST_OBLONG = 1.5
+# The fall of p_d with that of the share. With it, a bar of eight cells to a band has done the same
+# part of its work at half its strength as one of fine cells, for p_d from 1 to 5.
+RESHAPING = 2.0
 _LEVELS = 64  # of the share, for each halving. Cells on one level have the same symbols.
 
 
@@ -43,6 +49,7 @@ class Correction(NamedTuple):
     """Of the cells of one material."""
 
     sheets: list[DataSheet]
+    symbols: list[Symbols]  # of each
     level: Array  # each cell's index into them
     share: Array
     b: Array  # along each of the cell's principal axes
@@ -98,6 +105,11 @@ def _on_levels(sheet: DataSheet, ratios: Array) -> tuple[list[DataSheet], Array]
     return [_lowered(sheet, int(n)) for n in levels], level
 
 
+def _reshaped(symbols: Symbols, share: float) -> Symbols:
+    p = symbols.parameters
+    return symbols._replace(parameters=p._replace(p_d=round(p.p_d - RESHAPING * (1.0 - share), 4)))
+
+
 def corrected(sheet: DataSheet, h: Array, roughness: Array) -> Correction:
     """`h` is by cell and principal axis."""
     mean = np.minimum(np.exp(np.log(h).mean(axis=1)), MOST_OBLONG * h.min(axis=1))
@@ -106,6 +118,7 @@ def corrected(sheet: DataSheet, h: Array, roughness: Array) -> Correction:
         k = np.array([row_excess(own) for own in sheets])[level]
         sheets, level = _on_levels(sheet, energy_ratio(1.0, 1.0, mean, k * roughness * mean))
     # Below its least m_d a material could not soften, so there b has to do more.
-    share = np.array([own.delivered_energy() / sheet.energy for own in sheets])[level]
-    b = band_for(share[:, None], h, (k * roughness)[:, None] * h)
-    return Correction(sheets, level, share, b, k)
+    shares = np.array([own.delivered_energy() / sheet.energy for own in sheets])
+    symbols = [_reshaped(own.symbols(), share) for own, share in zip(sheets, shares, strict=True)]
+    b = band_for(shares[level, None], h, (k * roughness)[:, None] * h)
+    return Correction(sheets, symbols, level, shares[level], b, k)

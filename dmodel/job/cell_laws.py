@@ -111,9 +111,9 @@ def bands_of(plan: Plan, mirrors: Facets) -> Bands:
     for region, law in enumerate(plan.laws):
         if law.sheet is not None and (own := plan.cell_region == region).any():
             found = cells.corrected(law.sheet, h[own], rough[own])
-            sheets, level, share[own], b[own], k[own] = found
+            sheets, symbols, level, share[own], b[own], k[own] = found
             cell_law[own] = len(laws) + level
-            laws += [Law(*sheet.symbols(), sheet) for sheet in sheets]
+            laws += [Law(*of, sheet) for of, sheet in zip(symbols, sheets, strict=True)]
     b, h = _tensors(b, axes), _tensors(h, axes)
     # Only the band across a plane is narrowed for its second row, so cracks that cross it are
     # left alone.

@@ -51,15 +51,19 @@ class Marks(NamedTuple):
 
 
 def _sizes_for_error(survey: Survey, size: Array, allowed: float) -> Array:
-    """Those that give all cells the same error, which takes the fewest. It falls with size^2."""
+    """Those that give all cells the same error, which takes the fewest. It falls with size^2.
+
+    A cell at a singular point gets there in stages, and the others do not make up for it meanwhile.
+    """
     h, error, power = survey.sizes, survey.error_energy + 1e-300, survey.centres.shape[1] + 2
-    smallest = np.minimum(np.maximum(size, h / MOST_AT_ONCE), h)
+    smallest = np.minimum(size, h)
     low, high = np.log(allowed / len(h)) - 10.0, np.log(error.max())
     for _ in range(12):
         middle = 0.5 * (low + high)
         goal = np.clip(h * (np.exp(middle) / error) ** (1 / power), smallest, h)
         low, high = (middle, high) if _excess(survey, goal, size) <= allowed else (low, middle)
-    return np.clip(h * (np.exp(low) / error) ** (1 / power), smallest, h)
+    goal = np.clip(h * (np.exp(low) / error) ** (1 / power), smallest, h)
+    return np.maximum(goal, h / MOST_AT_ONCE)
 
 
 def _excess(survey: Survey, sizes: Array, size: Array) -> float:
