@@ -39,6 +39,7 @@ paper-coarse: install
 
 sweep: install
 	$(BIN)/python -m validation.sweep 300 --fine 50 --jobs $(JOBS)
+	$(BIN)/python -m validation.sweep 300 --fine 50 --jobs $(JOBS) --refine --out results/sweep_refining
 
 physics: install
 	$(BIN)/python -m validation.physics 100 --jobs $(JOBS)

@@ -14,16 +14,14 @@ import numpy as np
 from petsc4py import PETSc
 
 from benchmarks.jax_reference import make_update
-from dmodel.fem.body import Body
 from dmodel.material.points import MaterialPoints, PointFailure
-from dmodel.solve.options import EXACT_FACTORS, default_options
+from dmodel.solve.linear.options import EXACT_FACTORS, default_options
 
 
 class FreshLU:
-    def __init__(
-        self, ksp: Any, jacobian: Any, body: Body, _: Any, __: str, counts: Counter[str], ___: Any
-    ) -> None:
-        self.ksp, self._jacobian, self._clock, self._counts = ksp, jacobian, body.clock, counts
+    def __init__(self, ksp: Any, problem: Any, _: str, counts: Counter[str], __: Any) -> None:
+        jacobian = problem.jacobian
+        self.ksp, self._jacobian, self._clock, self._counts = ksp, jacobian, problem.clock, counts
         self.lagged = jacobian.matrix.convert("aij", PETSc.Mat())
 
     def prepare(self) -> None:

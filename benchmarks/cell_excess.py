@@ -14,8 +14,8 @@ import tomli_w
 import dmodel
 from dmodel.fracture import cells
 from dmodel.fracture.cracks import BROKEN, FLANKS
-from dmodel.job.plan import make_plan
 from dmodel.mesh.geometry import principal_sizes
+from dmodel.plan.making import make_plan
 from validation.physics.blocks import CELLS, Block
 
 CONCRETE = {"E": 30000.0, "nu": 0.2, "tensile_strength": 3.0, "fracture_energy": 0.1}

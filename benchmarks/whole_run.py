@@ -32,7 +32,7 @@ COUNTS = ("steps", "cutbacks", "newton_iterations", "linear_iterations", "factor
 def lu_seconds(matrix: Any) -> float:
     from petsc4py import PETSc
 
-    from dmodel.solve.options import EXACT_FACTORS, default_options
+    from dmodel.solve.linear.options import EXACT_FACTORS, default_options
 
     ksp, (x, b), times = PETSc.KSP().create(matrix.comm), matrix.createVecs(), []
     b.set(1.0)
@@ -49,14 +49,16 @@ def lu_seconds(matrix: Any) -> float:
 
 
 def timed_run(case: str, overrides: dict[str, Any]) -> tuple[dict[str, Any], float, Any]:
-    """The summary, the wall time with the picture, and the last Jacobian and body."""
+    """The summary, the wall time with the picture, and the last Jacobian and problem."""
     start = time.perf_counter()
     from dmodel.solve.newton import Newton
 
     kept, close = [], Newton.close
 
     def keep_jacobian(newton: Newton) -> None:
-        kept.append((newton.jacobian.matrix.copy(), newton.body))  # the body keeps its ranks
+        kept.append(
+            (newton.problem.jacobian.matrix.copy(), newton.problem)
+        )  # which keeps its ranks
         close(newton)
 
     with patch.object(Newton, "close", keep_jacobian):
@@ -108,7 +110,7 @@ def main() -> None:
         use_one_core()
     overrides = overrides_of(options)
     warm_up(options.case, overrides)
-    summary, wall, (jacobian, _body) = timed_run(options.case, overrides)
+    summary, wall, (jacobian, _problem) = timed_run(options.case, overrides)
     lu, runs = lu_seconds(jacobian), {"dmodel": summary}
     if options.baseline:
         runs |= with_baseline(options.case, overrides, summary["model"], options.baseline)

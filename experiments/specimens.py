@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import dmodel
-from dmodel.job.resolution import CORRECTED_CELLS_PER_BAND
+from dmodel.plan.cell_sizes import CORRECTED_CELLS_PER_BAND
 
 THETAS = (1.0, 0.0)
 

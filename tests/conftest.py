@@ -127,7 +127,7 @@ def solve(tmp_path):
     def run(case, overrides=None):
         out = tmp_path / f"result_{next(numbers)}"
         with (
-            patch("dmodel.job.plan.read_mesh", meshed_once),
+            patch("dmodel.plan.making.read_mesh", meshed_once),
             patch("dmodel.progress.watched._draw_curve"),
         ):
             return dmodel.run(dmodel.load_case(case, overrides), out, quiet=True)

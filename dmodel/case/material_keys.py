@@ -7,8 +7,8 @@ from pydantic import Field, StrictBool, model_validator
 from dmodel.case.values import NonNegative, Number, Positive, Section
 
 _ELASTIC_PAIRS = ({"mu", "K"}, {"E", "nu"})
-_RESISTANCES = {"fracture_energy", "toughness"}
-_DATA_SHEET = {"tensile_strength", "compressive_strength", *_RESISTANCES}
+RESISTANCES = {"fracture_energy", "toughness"}
+_DATA_SHEET = {"tensile_strength", "compressive_strength", *RESISTANCES}
 _OF_RUBBLE = ("friction", "m_c", "compressive_strength")
 _SYMBOLS = ("Y0", "H_d", "r_d", "s_d", "K_h", "eta_v")  # those that have no default
 _DERIVED = ("Y0", "m_d", "m_c", "e_d", "c_d", "H_d", "r_d", "s_d", "K_h", "n_h", "a_h")
@@ -54,7 +54,7 @@ class MaterialChanges(Section):
 
     @model_validator(mode="after")
     def _no_contradiction(self) -> Self:
-        if self.given().keys() >= _RESISTANCES:
+        if self.given().keys() >= RESISTANCES:
             raise ValueError("toughness determines fracture_energy; give only one of them")
         if self.split == "stress" and self.closure is False:
             raise ValueError('with split = "stress" cracks close; remove that, or closure = false')
@@ -121,8 +121,8 @@ class Material(MaterialChanges):
     def symbols(self, changes: MaterialChanges | None = None) -> dict[str, Any]:
         """The given keys after a region's changes, with mu and K in place of E and nu."""
         own, new = self.given(), changes.given() if changes else {}
-        if new.keys() & _RESISTANCES:
-            own = {key: value for key, value in own.items() if key not in _RESISTANCES}
+        if new.keys() & RESISTANCES:
+            own = {key: value for key, value in own.items() if key not in RESISTANCES}
         values = _with_moduli(own)
         if _ELASTIC_PAIRS[1] & new.keys():
             mu, K = values["mu"], values["K"]

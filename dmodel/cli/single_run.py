@@ -22,17 +22,17 @@ def run(options: argparse.Namespace) -> None:
 def check(options: argparse.Namespace) -> None:
     """Validate a case and its mesh without solving."""
     from dmodel.case.schema import tables_read
+    from dmodel.checks.before.plan import checked_plan
     from dmodel.fracture.account import describe_laws
     from dmodel.job.execution import check_options
-    from dmodel.job.plan import make_plan
-    from dmodel.job.resolution import crack_cell_size, internal_length, needed_sizes, refined_sizes
     from dmodel.mesh.geometry import finer_cell_size
+    from dmodel.plan.cell_sizes import crack_cell_size, internal_length, needed_sizes, refined_sizes
     from dmodel.progress.lines import say
     from dmodel.system.parallel import on_root, world
 
     case = case_of(options)
     check_options(case, world())
-    plan = on_root(world(), lambda: make_plan(case))
+    plan = on_root(world(), lambda: checked_plan(case))
     if world().rank > 0:
         return
     for line in tables_read(case):

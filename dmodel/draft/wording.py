@@ -11,7 +11,7 @@ from dmodel.case.schema import Refinement
 from dmodel.draft.outline import OPEN, Outline, Table
 from dmodel.mesh import Mesh, describe
 from dmodel.mesh.description import headline, set_lines
-from dmodel.mesh.nesting import simplex_count
+from dmodel.mesh.simplex import simplex_count
 
 _MOST_SETS = 20
 _WIDTH = 100

@@ -64,6 +64,20 @@ class Domain:
         """The order of the body's cross-section."""
         return float(self.thickness.value) * self.input.size ** (self.dimension - 1)
 
+    def surface(self, facets: Array) -> Any:
+        """The measure of the exterior facets with these corners, in the input numbering."""
+        mesh, side = self.mesh, self.dimension - 1
+        mesh.topology.create_connectivity(side, self.dimension)
+        exterior = dolfinx.mesh.exterior_facet_indices(mesh.topology)
+        nodes = dolfinx.mesh.entities_to_geometry(mesh, side, exterior)
+        corners = np.asarray(mesh.geometry.input_global_indices)[nodes[:, : facets.shape[1]]]
+        wanted = set(map(frozenset, facets.tolist()))
+        chosen = exterior[np.array([frozenset(row) in wanted for row in corners.tolist()], bool)]
+        tags = dolfinx.mesh.meshtags(mesh, side, chosen, np.ones_like(chosen))
+        return ufl.Measure(
+            "ds", mesh, subdomain_id=1, subdomain_data=tags, metadata=self.dx.metadata()
+        )
+
     def local_nodes(self, input_nodes: Array) -> Array:
         """The local numbers of input nodes, with -1 for those of other ranks."""
         return self._local_node[input_nodes]
@@ -156,10 +170,10 @@ class Domain:
         vector.scatter_reverse(dolfinx.la.InsertMode.add)
         return vector.array.reshape(-1, self.block_size)[: self.owned_nodes].copy()
 
-    def nodal_volumes(self) -> Array:
-        """Each cell's volume, shared equally among its nodes. Collective."""
+    def nodal_integrals(self, density: Array) -> Array:
+        """That of a value by cell over each cell, shared equally among its nodes. Collective."""
         dofs = self.space.dofmap.list
-        shares = np.repeat(self.by_cell(self.dV).sum(axis=1) / dofs.shape[1], dofs.shape[1])
+        shares = np.repeat(density * self.cell_sums(self.dV) / dofs.shape[1], dofs.shape[1])
         vector = fem.Function(self.space).x
         vector.array[:: self.block_size] = np.bincount(dofs.ravel(), shares, len(self.node_ids))
         return self.gather_owned(vector)[:, 0]

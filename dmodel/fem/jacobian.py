@@ -1,97 +1,110 @@
-"""The scaled Jacobian s J s. Only the rows of cells with a new tangent are assembled again."""
+"""The Jacobian T^T K T. Only the rows of cells with a new stiffness are assembled again."""
+
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from dolfinx import fem, la
 from petsc4py import PETSc
 
-from dmodel.fem.body import Body, BodyIterate
-from dmodel.fem.domain import Array
-from dmodel.fem.staleness import Renewal
-from dmodel.mesh.topology import ranges
-
-
-def entries_of(row_starts: Array, rows: Array) -> Array:
-    return ranges(row_starts[rows], row_starts[rows + 1] - row_starts[rows])
+from dmodel.fem.constraints import Constraints
+from dmodel.fem.domain import Array, Domain
+from dmodel.fem.terms.term import Configuration, Term
+from dmodel.solve.linear.frontal import entries_of
 
 
 class Jacobian:
-    """A prescribed unknown has the row and the column of the identity. Every method is collective.
+    """It is the `Assembly` of the terms, and the solver's `Jacobian`. Every method is collective.
 
-    `matrix` is PETSc's. `blocks` is the same in single precision, for this rank's rows of nodes.
+    `pattern` is a form that couples all that any term couples.
     """
 
-    def __init__(self, body: Body, scale: Array) -> None:
-        self._body, domain = body, body.domain
-        self._assembled = fem.create_matrix(body.stiffness.whole)
+    def __init__(self, domain: Domain, constraints: Constraints, pattern: Any) -> None:
+        self._domain, self._constraints = domain, constraints
+        self._assembled = fem.create_matrix(pattern)
         nodes, size, owned = self._assembled.index_map(1), domain.block_size, domain.owned_nodes
+        self._values = self._assembled.data.reshape(-1, size, size)
         self.row_starts = self._assembled.indptr[: owned + 1].astype(PETSc.IntType)
-        local = self._assembled.indices[: self.row_starts[-1]]
+        self._local = local = self._assembled.indices[: self.row_starts[-1]]
         self.columns = nodes.local_to_global(local).astype(PETSc.IntType)
         self._first_row = nodes.local_range[0]
         self.blocks = np.zeros((len(local), size, size), np.float32)
-        self.assembled_rows = np.zeros(0, np.int64)  # by the last `update`
+        self.assembled_rows = self.cells = np.zeros(0, np.int64)
+        self.fields = {"u": slice(domain.dimension)}
+        if size > domain.dimension:
+            self.fields["dbar"] = slice(domain.dimension, size)
 
-        free = la.vector(nodes, size)
-        free.array[: owned * size] = np.where(body.loads.held, 0.0, scale).ravel()
-        free.scatter_forward()
-        s = free.array.reshape(-1, size)
-        rows = np.repeat(np.arange(owned), np.diff(self.row_starts))
+        self._column_vector = la.vector(nodes, size)
+        self._marks = la.vector(domain.space.dofmap.index_map)
+        s = self._by_column(constraints.diagonal)
+        self._rows = rows = np.repeat(np.arange(owned), np.diff(self.row_starts))
         self._scale = s[rows, :, None] * s[local, None, :]
         self._diagonal = np.flatnonzero(rows == local)
-        self._is_damped = False
-        self._marks = la.vector(domain.space.dofmap.index_map)
+        # The entries of K through which prescribed values act.
+        self._to_taken = np.flatnonzero((s == 0.0).any(axis=1)[local])
+        self._by_taken = np.zeros((len(self._to_taken), size, size))
 
-        shape, pattern = [(owned * size, None)] * 2, (self.row_starts, self.columns)
-        self.matrix = PETSc.Mat().createBAIJ(shape, size, csr=pattern, comm=domain.comm)
+        shape, csr = [(owned * size, None)] * 2, (self.row_starts, self.columns)
+        self.matrix = PETSc.Mat().createBAIJ(shape, size, csr=csr, comm=domain.comm)
         self.matrix.setOption(PETSc.Mat.Option.NO_OFF_PROC_ENTRIES, True)
+
+    def _by_column(self, values: Array) -> Array:
+        """From rows by owned node."""
+        vector = self._column_vector
+        vector.array[: values.size] = values.ravel()
+        vector.scatter_forward()
+        return np.array(vector.array.reshape(-1, values.shape[1]))
 
     def _nodes_of(self, cells: Array) -> Array:
         """Whether each node of this rank belongs to one of these cells, or to another rank's."""
         marks = self._marks
         marks.array[:] = 0.0
-        marks.array[self._body.domain.space.dofmap.list[cells]] = 1.0
+        marks.array[self._domain.space.dofmap.list[cells]] = 1.0
         marks.scatter_reverse(la.InsertMode.add)
         marks.scatter_forward()
         return marks.array > 0.0
 
-    def _scaled(self, rows: Array, entries: Array | slice) -> Array:
-        values = self._assembled.data.reshape(-1, *self.blocks.shape[1:])
-        held, axis = np.nonzero(self._body.loads.held[rows])
-        values[self._diagonal[rows[held]], axis, axis] = 1.0
-        self._scale[self._diagonal[rows[held]], axis, axis] = 1.0
-        return values[entries] * self._scale[entries]
+    def add_form(self, form: Any) -> None:
+        fem.assemble_matrix(self._assembled, form)
 
-    def update(self, x: BodyIterate, renewal: Renewal, damping: float = 0.0) -> None:
-        """Cells that have hardly changed keep their part, as far as `renewal` allows.
+    def add_to_nodes(self, nodes: Array, blocks: Array) -> None:
+        self._values[self._diagonal[nodes]] += blocks
 
-        `damping` is added to the diagonal, for the displacements of the nodes of broken cells.
-        """
-        body, domain = self._body, self._body.domain
-        renewal = "all" if damping or self._is_damped else renewal
-        with body.clock.phase("assembly"):
-            is_new = self._nodes_of(body.renew_tangents(x, renewal))
-            self._is_damped = bool(damping)
-            cells = np.flatnonzero(is_new[domain.space.dofmap.list.T].any(axis=0))
-            self._assembled.data[:] = 0.0
-            fem.assemble_matrix(self._assembled, body.stiffness.over(cells))
-            self._assembled.scatter_reverse()
-            if (edges := body.edge_term) is not None:
-                blocks, n = (
-                    self._assembled.data.reshape(-1, *self.blocks.shape[1:]),
-                    domain.dimension,
-                )
-                blocks[self._diagonal[edges.nodes], n:, n:] += edges.stiffness(x.w)
+    def _condensed(self, rows: Array, entries: Array | slice) -> Array:
+        node, slot = np.nonzero(self._constraints.is_taken[rows])
+        for array in (self._values, self._scale):
+            array[self._diagonal[rows[node]], slot, slot] = 1.0
+        return np.asarray(self._values[entries] * self._scale[entries])
 
-            rows = self.assembled_rows = np.flatnonzero(is_new[: domain.owned_nodes])
-            lengths, is_all = np.diff(self.row_starts)[rows], len(rows) == domain.owned_nodes
-            entries = slice(len(self.columns)) if is_all else entries_of(self.row_starts, rows)
-            values = self._scaled(rows, entries)
-            if damping:
-                is_broken = self._nodes_of(body.broken_cells(x))[rows]
-                for axis in range(domain.dimension):
-                    values[self._diagonal[is_broken], axis, axis] += damping
-            self.blocks[entries] = values
-            starts = np.append(0, lengths.cumsum()).astype(PETSc.IntType)
-            rowmap = (self._first_row + rows).astype(PETSc.IntType)
-            self.matrix.setValuesBlockedIJV(starts, self.columns[entries], values, rowmap=rowmap)
-            self.matrix.assemble()
+    def update(self, terms: Sequence[Term], x: Configuration, is_exact: bool) -> None:
+        domain = self._domain
+        is_new = self._nodes_of(np.concatenate([term.renewed_cells(x, is_exact) for term in terms]))
+        self.cells = np.flatnonzero(is_new[domain.space.dofmap.list.T].any(axis=0))
+        self._values[:] = 0.0
+        for term in terms:
+            term.add_stiffness(x, self)
+        self._assembled.scatter_reverse()
+        is_renewed = is_new[self._rows[self._to_taken]]
+        self._by_taken[is_renewed] = self._values[self._to_taken[is_renewed]]
+
+        rows = self.assembled_rows = np.flatnonzero(is_new[: domain.owned_nodes])
+        lengths, is_all = np.diff(self.row_starts)[rows], len(rows) == domain.owned_nodes
+        entries = slice(len(self.columns)) if is_all else entries_of(self.row_starts, rows)
+        self.blocks[entries] = values = self._condensed(rows, entries)
+        starts = np.append(0, lengths.cumsum()).astype(PETSc.IntType)
+        rowmap = (self._first_row + rows).astype(PETSc.IntType)
+        self.matrix.setValuesBlockedIJV(starts, self.columns[entries], values, rowmap=rowmap)
+        self.matrix.assemble()
+
+    def times_prescribed(self, change: Array) -> Array:
+        """K times a change of the prescribed values, by owned node."""
+        moved, forces = self._by_column(change)[self._local[self._to_taken]], np.zeros(change.shape)
+        np.add.at(
+            forces, self._rows[self._to_taken], np.einsum("eij,ej->ei", self._by_taken, moved)
+        )
+        return forces
+
+    def soft_modes(self) -> Array:
+        """The rigid motions."""
+        scale = self._constraints.scale[:, self.fields["u"], None]
+        return np.asarray(self._domain.rigid_modes() / scale)

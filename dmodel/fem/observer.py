@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import ufl
 from dolfinx import fem
 
 from dmodel.fem import forms
@@ -32,6 +33,10 @@ class Observer:
         return self.domain.expression(forms.deformation_gradient(self._function))
 
     @cached_property
+    def _J(self) -> Any:
+        return self.domain.expression(ufl.det(forms.deformation_gradient(self._function)))
+
+    @cached_property
     def _strain(self) -> Any:
         return self.domain.expression(forms.point_strain(self._function))
 
@@ -43,8 +48,13 @@ class Observer:
         rows = np.arange(0, len(strain), count) + domain.by_cell(state.xi).argmax(axis=1)
         return self._material.observe(self._region[rows], strain[rows], state.points.rows[rows])
 
-    def cauchy_stress(self, state: State) -> tuple[Array, Array]:
-        """F S F^T / J as a matrix for each Gauss point, and J."""
+    def volume_ratios(self, state: State) -> Array:
+        """det F at each Gauss point; in 2D, that of the plane."""
+        self.domain.assign(self._function, state.w)
+        return self.domain.at_points(self._J)
+
+    def cauchy_stress(self, state: State) -> Array:
+        """F S F^T / J as a matrix for each Gauss point."""
         domain, n = self.domain, self.domain.dimension
         domain.assign(self._function, state.w)
         in_plane, strain = map(domain.at_points, (self._F, self._strain))
@@ -53,4 +63,4 @@ class Observer:
         F, S = np.zeros((3, 3, len(strain))), np.ascontiguousarray(as_matrices(observed.S).T)
         F[2, 2], F[:n, :n] = np.exp(observed.eta_zz), in_plane.transpose(1, 2, 0)
         J = (F[0] * np.cross(F[1], F[2], axis=0)).sum(axis=0)
-        return (np.einsum("ikp,jkp->ijp", np.einsum("ilp,lkp->ikp", F, S), F) / J).T, J
+        return (np.einsum("ikp,jkp->ijp", np.einsum("ilp,lkp->ikp", F, S), F) / J).T

@@ -8,7 +8,7 @@ from dolfinx import fem
 from dmodel.fem.domain import Array, dolfinx_cells, lagrange
 from dmodel.mesh import Mesh
 from dmodel.mesh.geometry import cell_centres
-from dmodel.mesh.nesting import barycentric
+from dmodel.mesh.simplex import barycentric
 
 # A point on a curved edge lies just outside the straight cells that stand for it.
 _MARGIN = 0.05  # of the reference cell

@@ -26,6 +26,10 @@ class Energies(NamedTuple):
     viscous: float
     work: float
 
+    @property
+    def imbalance(self) -> float:
+        return self.stored + self.dissipated + self.viscous - self.work
+
 
 @dataclass(frozen=True, eq=False)
 class State:
@@ -43,6 +47,10 @@ class State:
     def __post_init__(self) -> None:
         for values in (self.u, self.dbar, self.reactions):
             values.flags.writeable = False
+
+    @property
+    def dissipated(self) -> float:
+        return self.energies.dissipated
 
     @property
     def D(self) -> Array:

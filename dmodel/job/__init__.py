@@ -1,5 +1,3 @@
-"""One run, from a case to a folder: plan, record, restart and stop."""
+"""One run, from a case to a folder: build, march, record, restart and stop."""
 
-from dmodel.system.requirements import require_solver
-
-require_solver()
+import dmodel.fem  # noqa: F401  (loads MPI before DOLFINx)

@@ -5,15 +5,16 @@ from dataclasses import replace
 from typing import NamedTuple, Self
 
 from dmodel.fem.domain import Array
-from dmodel.fem.subdivision import TooManyCells, subdivided
-from dmodel.fem.transfer import states_on_finer
-from dmodel.job.descent import on_finer_mesh, on_simplices
+from dmodel.fem.state import State
 from dmodel.job.discretisation import Discretisation
-from dmodel.job.plan import Plan
 from dmodel.mesh import Mesh
-from dmodel.mesh.nesting import Nesting
-from dmodel.solve.marking import marks_for
-from dmodel.solve.path import Trail, progress
+from dmodel.plan.model import Plan
+from dmodel.refinement.marking import marks_for
+from dmodel.refinement.nesting import Nesting
+from dmodel.refinement.plan_transfer import on_finer_mesh, on_simplices
+from dmodel.refinement.splitting import TooManyCells, subdivided
+from dmodel.refinement.state_transfer import states_on_finer
+from dmodel.solve.history import History
 from dmodel.system.clock import Clock
 from dmodel.system.errors import StepFailure, StopRequested
 from dmodel.system.parallel import on_root
@@ -76,18 +77,18 @@ class Adaptation:
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         self.discrete.close(error)
 
-    def _finer_mesh(self, trail: Trail) -> Nesting | None:
-        """One that is fine enough for the trail's last state, or a stage on the way."""
+    def _finer_mesh(self, history: History[State]) -> Nesting | None:
+        """One that is fine enough for the history's last state, or a stage on the way."""
         plan = self.discrete.plan
         if self._refinement is None:
             return None
-        survey = self.discrete.surveyor.survey(trail.last)
-        energy = max(2.0 * abs(trail.last.energies.work), UNLOADED * trail.control.energy_scale)
+        indicators = self.discrete.indicator.indicators(history.last)
+        energy = max(2.0 * abs(history.last.energies.work), UNLOADED * history.control.energy_scale)
         limit, is_corrected = self._refinement.max_cells, plan.case.regularization.corrects_cells
 
         def split() -> tuple[Mesh, Array] | TooManyCells | None:
-            resolution = self.discrete.resolution(survey)
-            if (marks := marks_for(survey, resolution, energy)) is None:
+            resolution = self.discrete.demands.resolution(indicators)
+            if (marks := marks_for(indicators, resolution, energy)) is None:
                 return None
             try:
                 return subdivided(plan.mesh, marks.goal, limit, is_corrected)[1:]
@@ -107,41 +108,46 @@ class Adaptation:
         self.discrete.close()
         return self._build(on_finer_mesh(self._first, nesting.fine, origin[nesting.parent]))
 
-    def start(self) -> Trail:
+    def start(self) -> History[State]:
         """The unloaded body, with fine cells where initial damage spreads."""
-        trail = self.discrete.start()
+        history = self.discrete.start()
         with self._clock.phase("refinement"):
-            while (nesting := self._finer_mesh(trail)) is not None:
+            while (nesting := self._finer_mesh(history)) is not None:
                 self.discrete = self._discretise(nesting)
-                trail = self.discrete.start()
-        return trail
+                history = self.discrete.start()
+        return history
 
-    def refined(self, trail: Trail, advanced: Trail) -> tuple[Trail, Transfer] | None:
-        """None if the step to `advanced` stands. Else `trail` on a finer mesh, to go on from."""
+    def refined(
+        self, history: History[State], advanced: History[State], peak: float
+    ) -> tuple[History[State], Transfer] | None:
+        """None if the step to `advanced` stands. Else `history` on a finer mesh, to go on from.
+
+        `peak` is the curve's largest force so far.
+        """
         with self._clock.phase("refinement"):
             if (nesting := self._finer_mesh(advanced)) is None:
                 return None
             old, new = self.discrete, self._discretise(nesting)
             try:
                 floor = new.plan.initial_damage
-                carried = states_on_finer(old.domain, new.domain, nesting, trail.states, floor)
-                states = tuple(new.stepper.settled(s, trail.control.energy_scale) for s in carried)
+                carried = states_on_finer(old.domain, new.domain, nesting, history.states, floor)
+                states = tuple(new.settled(s, history.control.energy_scale) for s in carried)
             except StepFailure:
                 new.close()
                 raise Unsettled("no equilibrium was found on the finer mesh") from None
             except StopRequested:
                 new.close()
                 raise
-            self.discrete, control, before, after = new, trail.control, trail.last, states[-1]
-            taken = progress(advanced.last, control.parameter) - progress(before, control.parameter)
-            if 0.0 < taken < 0.5 * control.stride and not new.plan.case.loading.steps:
-                control = control._replace(stride=taken)  # which saves cutting it again
+            self.discrete, control, before, after = new, history.control, history.last, states[-1]
+            taken = history.progress(advanced.last) - history.progress(before)
+            if 0.0 < taken < 0.5 * control.size and not new.plan.case.loading.steps:
+                control = control._replace(size=taken)  # which saves cutting it again
             force_jump = abs(new.gauges.force(after)) - abs(old.gauges.force(before))
             energy_jump = sum(after.energies[:2]) - sum(before.energies[:2])
             transfer = Transfer(
                 before.time,
                 len(nesting.parent),
-                _share(force_jump, control.force_scale),
+                _share(force_jump, peak),
                 _share(energy_jump, max(abs(before.energies.work), sum(before.energies[:2]))),
             )
-            return Trail(states, control, trail.obstacle), transfer
+            return History(states, control, history.obstacle), transfer

@@ -4,9 +4,9 @@ import signal
 from pathlib import Path
 
 from dmodel.case import Case, source_of
+from dmodel.checks.during import Crawl, PushedThrough, is_force_controlled
 from dmodel.job.adaptation import CellLimit, Unsettled
 from dmodel.job.signals import TIME_IS_UP
-from dmodel.job.vigilance import Crawl, is_force_controlled
 from dmodel.storage.curve import Row
 from dmodel.system.errors import StepFailure
 from dmodel.system.wording import format_point
@@ -55,6 +55,13 @@ def explain_failure(case: Case, failure: StepFailure, rows: list[Row]) -> str:
             f"{source_of(case)}: the run stopped {when}: {failure}.\n"
             "Raise it if there is memory for more, and go on with --resume; or start again with a "
             "larger refinement.size or refinement.stiffness_error."
+        )
+    if isinstance(failure, PushedThrough) and failure.place is not None:
+        return (
+            f"{source_of(case)}: the run stopped {when}: {failure} near "
+            f"{format_point(failure.place)}, where cells are crushed flat and turn inside out.\n"
+            "There is no contact. Try material.closure, with which broken material bears pressure; "
+            "or end the loading sooner, or with loading.stop_below."
         )
     where = ""
     if failure.place is not None:

@@ -8,8 +8,9 @@ from typing import Any
 
 from dmodel.case import Case, LoadHistory, as_data, histories, load_case, source_of
 from dmodel.case.overrides import value_at
-from dmodel.job.plan import Plan, make_plan
+from dmodel.checks.before.plan import checked_plan
 from dmodel.mesh import fingerprint, region_cells, select
+from dmodel.plan.model import Plan
 from dmodel.system.errors import InputError
 
 # The keys that may change on a resume, and those that `_fixed_inputs` compares in its own way.
@@ -112,7 +113,7 @@ def _changes(plan: Plan, manifest: dict[str, Any]) -> Iterator[str]:
 def plan_to_go_on(case: Case, manifest: dict[str, Any] | None) -> Plan:
     """With the keys that a checkpoint of an earlier format implies, where the case names none."""
     if manifest is None:
-        return make_plan(case)
+        return checked_plan(case)
     implied, data, source = manifest["implied"], as_data(case), source_of(case)
     unsaid = {
         key: value
@@ -121,8 +122,9 @@ def plan_to_go_on(case: Case, manifest: dict[str, Any] | None) -> Plan:
     }
     if unsaid:
         case = load_case(case, unsaid)
-    plan = make_plan(case, joins_points=implied.get("joins_points", False))
-    return plan._replace(warnings=[*plan.warnings, *[EARLIER_LAW] * bool(unsaid)])
+    plan = checked_plan(case, joins_points=implied.get("joins_points", False))
+    warnings = [*plan.warnings, *[EARLIER_LAW] * bool(unsaid)]
+    return plan._replace(warnings=warnings, reshapes_softening=not implied.get("keeps_p_d"))
 
 
 def require_compatible(plan: Plan, manifest: dict[str, Any], folder: Path) -> None:

@@ -1,57 +1,38 @@
 """All that is built from a plan to solve it. It holds no state, and can be thrown away."""
 
+import math
 from collections import Counter
 from collections.abc import Callable
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 from mpi4py import MPI
 
-from dmodel.fem.body import Body
-from dmodel.fem.domain import Array, Domain
-from dmodel.fem.loads import Loads
+from dmodel.checks.during import event_warning
+from dmodel.fem.domain import Domain
 from dmodel.fem.observer import Observer
-from dmodel.fem.survey import Survey, Surveyor
-from dmodel.fem.transfer import state_on
-from dmodel.job.cell_laws import cell_laws
-from dmodel.job.edges import Facets, edges_of, on_opening_mirrors
+from dmodel.fem.problem import DiscreteProblem, Timing
+from dmodel.fem.repartition import state_on
+from dmodel.fem.state import State
+from dmodel.fem.terms.bulk import Bulk
+from dmodel.fem.terms.dead_loads import DeadLoads
+from dmodel.fem.terms.term import Increment, Term
 from dmodel.job.frames import Frames
 from dmodel.job.gauges import Gauges
-from dmodel.job.plan import Plan
-from dmodel.job.resolution import resolution_of
 from dmodel.material.points import MaterialPoints
-from dmodel.mesh.ridges import at_notches
-from dmodel.solve.marking import Resolution
-from dmodel.solve.newton import Newton
-from dmodel.solve.path import Trail
-from dmodel.solve.stepper import Stepper
-from dmodel.solve.stride import accuracy_for
+from dmodel.plan.cell_laws import CellLaws, cell_laws
+from dmodel.plan.model import Plan
+from dmodel.refinement.error_indicator import ErrorIndicator
+from dmodel.refinement.resolution import Demands
+from dmodel.solve.history import History
+from dmodel.solve.newton import Newton, Request
+from dmodel.solve.stepper import JUMP, Settings, Stepper
 from dmodel.system.clock import Clock
+from dmodel.system.errors import StepFailure
 from dmodel.system.parallel import is_safe, on_root
 
 VISCOUS_BANDS = 100.0  # up to this size the whole viscosity takes under 1 % of a crack's energy
 LEAST_VISCOSITY = 1e-3  # with less, the steps of a snap would be lost in the round-off of the time
-
-
-def build_body(plan: Plan, comm: MPI.Comm, clock: Clock) -> Body:
-    """Collective."""
-    case, regularization = plan.case, plan.case.regularization
-    laws, index, metric, edge_term = on_root(comm, lambda: cell_laws(plan))
-    material = MaterialPoints(
-        [law.parameters for law in laws],
-        regularization.formulas(),
-        [law.penalty for law in laws],
-        plan.mesh.dimension,
-        plane_stress=case.mesh.plane == "stress",
-    )
-    solved = list(material.solved_fields)
-    gradient = np.array([law.gradient for law in laws])[:, solved]
-    domain = Domain(plan.mesh, gradient.shape[1], case.mesh.thickness, comm)
-    loads = Loads(domain, plan.supports, plan.dead_loads, case.loading.duration)
-    if edge_term is not None:
-        edge_term = edge_term.within(domain.portion.nodes, solved)
-    return Body(domain, material, index, gradient, loads, clock, metric, edge_term)
 
 
 def viscous_growth(plan: Plan) -> float | None:
@@ -67,6 +48,36 @@ def viscous_growth(plan: Plan) -> float | None:
     return min(max(by_size, LEAST_VISCOSITY), 1.0) / plan.case.loading.duration
 
 
+def _bulk(plan: Plan, by_cell: CellLaws, comm: MPI.Comm, clock: Clock) -> Bulk:
+    case, laws = plan.case, by_cell.laws
+    material = MaterialPoints(
+        [law.parameters for law in laws],
+        case.regularization.formulas(),
+        [law.penalty for law in laws],
+        plan.mesh.dimension,
+        plane_stress=case.mesh.plane == "stress",
+    )
+    gradient = np.array([law.gradient for law in laws])[:, list(material.solved_fields)]
+    domain = Domain(plan.mesh, gradient.shape[1], case.mesh.thickness, comm)
+    return Bulk(domain, material, by_cell.cell_law, gradient, clock, by_cell.metric)
+
+
+def other_terms(by_cell: CellLaws, bulk: Bulk) -> list[Term]:
+    """Those beside the bulk and the dead loads. Collective."""
+    nodes, fields = bulk.domain.portion.nodes, list(bulk.material.solved_fields)
+    return [] if by_cell.edge_term is None else [by_cell.edge_term.within(nodes, fields)]
+
+
+def build_problem(plan: Plan, comm: MPI.Comm, clock: Clock) -> DiscreteProblem:
+    """Collective."""
+    by_cell = on_root(comm, lambda: cell_laws(plan))
+    bulk = _bulk(plan, by_cell, comm, clock)
+    return DiscreteProblem(
+        bulk, DeadLoads(bulk.domain, plan.dead_loads), other_terms(by_cell, bulk),
+        plan.supports, Timing(plan.case.loading.duration, viscous_growth(plan)),
+    )  # fmt: skip
+
+
 class Discretisation:
     """Use it in a `with` block, which ends its PETSc objects. Every method is collective."""
 
@@ -79,45 +90,53 @@ class Discretisation:
         poll: Callable[[], None] = lambda: None,
         notify: Callable[[str], None] = lambda _: None,
     ) -> None:
-        case, body = plan.case, build_body(plan, comm, clock)
-        self.plan, self.domain, self.loads = plan, body.domain, body.loads
-        is_corrected = case.regularization.corrects_cells
-        self.observer = observer = Observer(body.domain, body.material, body.region)
-        self.frames = Frames(observer, len(case.regularization.formulas()), notify)
-        self.gauges = Gauges(plan, body.domain, self.frames)
-        by_cell = body.material.parameters[body.cell_region]
-        self.surveyor = Surveyor(observer, by_cell, plan.initial_damage, is_corrected)
-        accuracy = accuracy_for(case.solver.tolerance, case.loading.steps is not None)
-        self._newton = Newton(body, accuracy, case.solver.linear, counts, poll, notify)
-        self.stepper = Stepper(
-            self._newton, case.loading, case.solver.tolerance, self.gauges.reading, notify,
-            is_viscous=all(material.eta_v > 0 for material in plan.materials),
-            viscous_growth=viscous_growth(plan),
+        case, problem = plan.case, build_problem(plan, comm, clock)
+        self.plan, self.domain, self.problem, bulk = plan, problem.domain, problem, problem.bulk
+        self.observer = observer = Observer(self.domain, bulk.material, bulk.region)
+        self.frames = Frames(observer, len(case.regularization.formulas()))
+        self.gauges = Gauges(plan, self.domain, self.frames)
+        self.indicator = ErrorIndicator(
+            observer, bulk.material.parameters[bulk.cell_law], plan.initial_damage,
+            by_diagonal=case.regularization.corrects_cells,
         )  # fmt: skip
+        self.demands = Demands(plan)
+        self._newton = Newton(problem, case.solver.linear, counts, poll, notify)
+        is_arc_length = case.loading.control == "arc-length"
+        settings = Settings(case.solver.tolerance, case.loading.steps, is_arc_length)
+        self.stepper = Stepper[State](
+            problem, self._newton, settings, lambda event: notify(event_warning(case, event))
+        )
 
-    def start(self) -> Trail:
-        """The unloaded body."""
-        damage = self.plan.initial_damage[self.domain.cell_ids]
-        return self.stepper.start(np.repeat(damage, len(self.domain.points)))
+    def start(self) -> History[State]:
+        """The unloaded body. Initial damage is raised in stages, for dbar to follow."""
+        damage = self.plan.initial_damage[self.domain.cell_ids].repeat(len(self.domain.points))
+        guess, request = self.problem.at_rest(), Request(self.stepper.accuracy)
+        share, stage = 0.0, 1.0
+        while share < 1.0:
+            goal = min(share + stage, 1.0)
+            damaged = guess.memory.damaged_at_least(goal * damage)
+            try:
+                increment = Increment(damaged, math.inf)
+                found = self._newton.solve(increment, guess._replace(memory=damaged), request)
+            except StepFailure:
+                if (stage := 0.3 * stage) < JUMP:
+                    raise
+            else:
+                share, stage, guess = goal, 1.5 * stage, found.iterate.guess
+        return self.stepper.begin(self.problem.state_of(found.iterate, None), found.energy_scale)
 
-    @cached_property
-    def _notches_and_mirrors(self) -> tuple[Array, Facets]:
-        return at_notches(self.plan.mesh), edges_of(self.plan).mirrors
+    def settled(self, state: State, energy_scale: float) -> State:
+        """A state from another mesh, brought into equilibrium with its damage as it is."""
+        problem, request = (
+            self.problem,
+            Request(self.stepper.accuracy, energy_scale, descends_below=math.inf),
+        )
+        frozen, guess = problem.increment(state, 0.0), problem.guess(state, state, 0.0)
+        return problem.after_transfer(self._newton.solve(frozen, guess, request).iterate, state)
 
-    def resolution(self, survey: Survey) -> Resolution:
-        """What a refining run asks of each cell. Not collective."""
-        plan = self.plan
-        wanted = resolution_of(plan.case, plan.laws, plan.cell_region, plan.mesh.dimension)
-        if not plan.case.regularization.corrects_cells:
-            return wanted
-        # The cells of a notch decide the peak, and a mirror makes a row twice as wide.
-        notches, mirrors = self._notches_and_mirrors
-        is_finer = notches | on_opening_mirrors(plan.mesh, mirrors, survey.normal_stress)
-        return wanted._replace(size=np.where(is_finer, 0.5, 1.0) * wanted.size)
-
-    def adopt(self, trail: Trail) -> Trail:
-        """A trail that any discretisation of this mesh has left."""
-        return trail._replace(states=tuple(state_on(self.domain, s) for s in trail.states))
+    def adopt(self, history: History[State]) -> History[State]:
+        """A history that any discretisation of this mesh has left."""
+        return history._replace(states=tuple(state_on(self.domain, s) for s in history.states))
 
     def __enter__(self) -> Self:
         return self
@@ -130,4 +149,5 @@ class Discretisation:
         # Closing is collective, so it must not be tried after an error on this rank alone.
         if hasattr(self, "_newton") and is_safe(self.domain.comm, error):
             self._newton.close()
-            del self._newton, self.stepper
+            self.problem.close()
+            del self._newton, self.stepper, self.problem

@@ -9,19 +9,20 @@ from mpi4py import MPI
 
 from dmodel.case import Case, source_of
 from dmodel.case.schema import tables_read
+from dmodel.checks.before.option_check import require_valid_options
+from dmodel.fem.state import State
 from dmodel.job.adaptation import Adaptation
 from dmodel.job.advice import explain_write_error
 from dmodel.job.callback import OnStep
 from dmodel.job.compatibility import plan_to_go_on, require_compatible
 from dmodel.job.discretisation import Discretisation
 from dmodel.job.marching import Ending, march
-from dmodel.job.plan import Plan
 from dmodel.job.recorder import Listener, Recorder
 from dmodel.job.restart import restore
 from dmodel.job.signals import late_signal, stop_requests
 from dmodel.job.summary import peak_memory
-from dmodel.solve.path import Trail
-from dmodel.solve.rehearsal import require_valid_options
+from dmodel.plan.model import Plan
+from dmodel.solve.history import History
 from dmodel.storage import checkpoint, folder
 from dmodel.storage.curve import read_rows
 from dmodel.system.clock import Clock
@@ -53,16 +54,16 @@ def _open_folder(
 
 def _begin(
     path: Path, manifest: dict[str, Any] | None, discrete: Discretisation, recorder: Recorder
-) -> Trail | None:
+) -> History[State] | None:
     """Empty the folder, or bring it back to its checkpoint and return that."""
     if manifest is None:
         recorder.begin()
         return None
     with together(discrete.domain.comm):
-        trail = restore(path, manifest, discrete.domain, discrete.loads)
+        history = restore(path, manifest, discrete.domain, discrete.problem.dead_loads)
     recorder.rewind(manifest)
     recorder.note(f"going on from step {manifest['step']}")
-    return trail
+    return history
 
 
 def simulate(
@@ -104,13 +105,13 @@ def simulate(
                 adaptation = Adaptation(plan, build, clock, grown or None)
             with adaptation:
                 recorder.count_cells(adaptation.discrete)
-                trail = _begin(path, manifest, adaptation.discrete, recorder)
-                trail, ending = march(plan.case, adaptation, trail, recorder, poll, on_step)
-                if trail is not None:
+                history = _begin(path, manifest, adaptation.discrete, recorder)
+                history, ending = march(plan.case, adaptation, history, recorder, poll, on_step)
+                if history is not None:
                     discrete = adaptation.discrete
-                    recorder.write_checkpoint(trail, discrete)
-                    recorder.write_frame(trail.last, discrete.frames)
-                    recorder.look_back(trail, discrete)
+                    recorder.write_checkpoint(history, discrete)
+                    recorder.write_frame(history.last, discrete.frames)
+                    recorder.look_back(history, discrete)
             recorder.finish(ending.facts() | {"peak_memory_mb": peak_memory(comm)})
             if ending.signal is None:  # a signal during the last step must still end a study
                 ending = ending._replace(signal=late_signal(poll))

@@ -1,6 +1,5 @@
 """The fields of a state, as a frame stores them."""
 
-from collections.abc import Callable
 from functools import cached_property
 
 from dmodel.fem.domain import Array
@@ -17,10 +16,9 @@ from dmodel.storage.series import Piece
 class Frames:
     """Every method is collective. `field_count` is the length of the whole tuple."""
 
-    def __init__(self, observer: Observer, field_count: int, notify: Callable[[str], None]) -> None:
+    def __init__(self, observer: Observer, field_count: int) -> None:
         self._observer, self._domain = observer, observer.domain
-        self._field_count, self._notify = field_count, notify
-        self._inversion_reported = False
+        self._field_count = field_count
 
     @cached_property
     def piece(self) -> Piece:
@@ -34,14 +32,6 @@ class Frames:
         u, dbar = self._observer.nodal(state, self._field_count)
         return {"u": in_space(u)} | ({"dbar": dbar} if self._field_count else {})
 
-    def _cauchy_stress(self, state: State) -> Array:
-        stress, J = self._observer.cauchy_stress(state)
-        if self._domain.total(J <= 0) and not self._inversion_reported:
-            place = tuple(self._domain.peak(-J, at_points=True).round(6).tolist())
-            self._notify(f"warning: cells near {place} have turned inside out; there is no contact")
-            self._inversion_reported = True
-        return as_stored(stress)
-
     def fields(self, state: State) -> dict[str, Array]:
         """This rank's fields: u and dbar by node, and the others as means over each cell."""
         D = with_all_components(self._domain.cell_means(state.D))
@@ -51,7 +41,7 @@ class Frames:
             "D_eigenvalues": values,
             **{f"D_direction_{k + 1}": directions[:, k] for k in range(3)},
             "xi": self._domain.cell_means(state.xi)[:, None],
-            "stress": self._domain.cell_means(self._cauchy_stress(state)),
+            "stress": self._domain.cell_means(as_stored(self._observer.cauchy_stress(state))),
         }
 
     def whole_fields(self, state: State) -> dict[str, Array]:

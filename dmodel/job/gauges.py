@@ -6,13 +6,12 @@ import numpy as np
 
 from dmodel.case import AXES
 from dmodel.fem.domain import Array, Domain
-from dmodel.fem.loads import DeadLoad, Loads
 from dmodel.fem.probes import Location
 from dmodel.fem.state import State
+from dmodel.fem.terms.dead_loads import DeadLoad, DeadLoads
 from dmodel.job.frames import Frames
-from dmodel.job.plan import Plan
 from dmodel.mesh.model import no_indices
-from dmodel.solve.estimate import Reading
+from dmodel.plan.model import Plan
 from dmodel.storage.curve import Row
 from dmodel.storage.fields import is_nodal, pick
 
@@ -54,22 +53,19 @@ class Gauges:
         self._gauged = np.isin(domain.portion.nodes, plan.gauge_nodes), axis
         self._reacting = np.isin(domain.portion.nodes, source.reacting), axis
         self.reads_a_load = any(load.history.values.any() for load in source.loads)
-        self._loads = Loads(domain, [], source.loads, plan.case.loading.duration)
+        self._loads = DeadLoads(domain, source.loads)
 
     def force(self, state: State) -> float:
         """On the curve's set."""
-        loads = self._loads.forces(state.time)[self._curve]
+        loads = self._loads.loads(state.time)[self._curve]
         return self._domain.total(state.reactions[self._reacting].sum() + loads.sum())
-
-    def reading(self, state: State) -> Reading:
-        displacement = self._domain.total(state.u[self._gauged]) / len(self._plan.gauge_nodes)
-        return Reading(displacement, self.force(state))
 
     def row(self, step: int, state: State) -> Row:
         return {
             "step": step,
             "time": state.time,
-            **self.reading(state)._asdict(),
+            "displacement": self._domain.total(state.u[self._gauged]) / len(self._plan.gauge_nodes),
+            "force": self.force(state),
             "stored_energy": state.energies.stored,
             "dissipated_energy": state.energies.dissipated,
             "viscous_energy": state.energies.viscous,

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dmodel.case import Case
-from dmodel.job import vigilance
+from dmodel.checks import during
+from dmodel.fem.state import State
 from dmodel.job.adaptation import Adaptation
 from dmodel.job.advice import explain_failure, explain_stop
 from dmodel.job.callback import AcceptedStep, OnStep, call_back
 from dmodel.job.recorder import Recorder
-from dmodel.solve.path import Trail
+from dmodel.solve.history import History
 from dmodel.system.errors import SolverError, StepFailure, StopRequested
 from dmodel.system.parallel import shared
 
@@ -39,61 +40,65 @@ class Ending(NamedTuple):
 def march(
     case: Case,
     adaptation: Adaptation,
-    trail: Trail | None,
+    history: History[State] | None,
     recorder: Recorder,
     poll: Callable[[], None],
     on_step: OnStep | None,
-) -> tuple[Trail | None, Ending]:
-    """From a trail, or from the start. Returns the trail as far as it came. Collective."""
+) -> tuple[History[State] | None, Ending]:
+    """From a history, or from the start. Returns the history as far as it came. Collective."""
     share, by_time = case.loading.stop_below, case.loading.control == "displacement"
     reads_a_load = adaptation.discrete.gauges.reads_a_load
-    awaits_limit = may_reach_limit = vigilance.is_force_controlled(case) or (
-        by_time and reads_a_load
-    )
+    awaits_limit = may_reach_limit = during.is_force_controlled(case) or (by_time and reads_a_load)
+    has_inverted = False
     try:
-        if trail is None:
-            trail = adaptation.start()
-            recorder.add_step(trail, adaptation.discrete)
+        if history is None:
+            history = adaptation.start()
+            recorder.add_step(history, adaptation.discrete)
         while True:
             discrete = adaptation.discrete
-            is_finished = discrete.stepper.is_finished(trail)
+            is_finished = discrete.stepper.is_finished(history)
             if (is_finished or recorder.landmarks.past_the_peak()) and recorder.must_go_back():
-                trail, awaits_limit = adaptation.start(), may_reach_limit
+                history, awaits_limit = adaptation.start(), may_reach_limit
                 recorder.go_back()
-                recorder.add_step(trail, adaptation.discrete)
+                recorder.add_step(history, adaptation.discrete)
                 continue
             if is_finished:
-                return trail, Ending("finished", "finished: the loading is complete")
+                return history, Ending("finished", "finished: the loading is complete")
             if share and recorder.landmarks.first_below(share):
                 message = f"finished: the force is below {share:g} of its peak"
-                return trail, Ending("finished", message)
+                return history, Ending("finished", message)
             if len(recorder.rows) > case.solver.max_steps:
                 raise StepFailure(f"it has taken solver.max_steps = {case.solver.max_steps} steps")
-            vigilance.require_progress(case, recorder.rows, trail, discrete.loads.kinks)
+            during.require_progress(case, recorder.rows, history.obstacle, discrete.problem.corners)
             poll()
             with recorder.holding_notes() as notes:
-                advanced = discrete.stepper.advance(trail)
-                if (refined := adaptation.refined(trail, advanced)) is not None:
+                advanced = discrete.stepper.advance(history)
+                peak = abs(recorder.landmarks.facts()["peak_force"] or 0.0)
+                if (refined := adaptation.refined(history, advanced, peak)) is not None:
                     notes.clear()  # they are about a step that is thrown away
             if refined is not None:
-                trail, transfer = refined
+                history, transfer = refined
                 recorder.add_transfer(transfer, adaptation.discrete)
                 continue
-            trail = advanced
-            recorder.add_step(trail, discrete)
-            if awaits_limit and vigilance.is_jumping(*recorder.rows[-2:]):
-                recorder.note(vigilance.limit_load_warning(recorder.rows[-2]))
+            history = advanced
+            recorder.add_step(history, discrete)
+            warning = during.inversion_warning(discrete.observer, history.last)
+            if warning and not has_inverted:
+                recorder.note(warning)
+                has_inverted = True
+            if awaits_limit and during.is_jumping(*recorder.rows[-2:]):
+                recorder.note(during.limit_load_warning(recorder.rows[-2]))
                 awaits_limit = False
             if on_step is None:
                 continue
-            fields = partial(discrete.frames.whole_fields, trail.last)
+            fields = partial(discrete.frames.whole_fields, history.last)
             step = AcceptedStep(recorder.rows[-1], fields, discrete.plan.mesh)
             stop, error = call_back(on_step, step, discrete.domain.comm)
             if stop:
                 message = "interrupted by on_step; go on with resume=True"
-                return trail, Ending("interrupted", message, error=error)
+                return history, Ending("interrupted", message, error=error)
     except StepFailure as failure:
-        return trail, Ending("failed", explain_failure(case, failure, recorder.rows))
+        return history, Ending("failed", explain_failure(case, failure, recorder.rows))
     except StopRequested as request:
         number = request.signal_number
-        return trail, Ending("interrupted", explain_stop(number), number)
+        return history, Ending("interrupted", explain_stop(number), number)

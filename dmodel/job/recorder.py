@@ -12,26 +12,26 @@ from mpi4py import MPI
 
 from dmodel.case import LoadHistory, as_toml, histories
 from dmodel.case.history import are_proportional
-from dmodel.fem.state import State
-from dmodel.job import aftermath
-from dmodel.job.adaptation import Transfer
-from dmodel.job.compatibility import past_of
-from dmodel.job.crack import Cracks, before_loading, followed
-from dmodel.job.discretisation import Discretisation
-from dmodel.job.frames import Frames
-from dmodel.job.hindsight import (
+from dmodel.checks.after import last_state
+from dmodel.checks.after.crack_start import Cracks, before_loading, followed
+from dmodel.checks.after.curve import (
     band_warnings,
     closing_warnings,
     force_is_zero,
     peak_fell_at_a_refinement,
     viscosity_warnings,
 )
-from dmodel.job.plan import Plan
+from dmodel.checks.during import JUMP_WARNING, LARGE_IMBALANCE, LARGE_JUMP, imbalance_warning
+from dmodel.fem.state import State
+from dmodel.job.adaptation import Transfer
+from dmodel.job.compatibility import past_of
+from dmodel.job.discretisation import Discretisation
+from dmodel.job.frames import Frames
 from dmodel.job.restart import snapshot
 from dmodel.job.summary import summarise
-from dmodel.job.vigilance import JUMP_WARNING, LARGE_IMBALANCE, LARGE_JUMP, imbalance_warning
 from dmodel.mesh import save_mesh
-from dmodel.solve.path import Trail
+from dmodel.plan.model import Plan
+from dmodel.solve.history import History
 from dmodel.storage import checkpoint, curve, folder, series
 from dmodel.storage.balance import Balance
 from dmodel.storage.curve import Row
@@ -123,12 +123,12 @@ class Recorder:
         folder.write_json(self._folder / folder.SUMMARY, summary)
         self._summarised_at = self._clock.elapsed()
 
-    def look_back(self, trail: Trail, discrete: Discretisation) -> None:
+    def look_back(self, history: History[State], discrete: Discretisation) -> None:
         """Warn of what the whole run shows. After the last checkpoint: a resume judges anew."""
         if self._cracks.start is None:  # the checkpoints of the first release do not hold it
             has_dropped = self.landmarks.past_the_peak() is not None
             self._cracks = followed(
-                self._cracks, discrete.plan, discrete.domain, trail, has_dropped
+                self._cracks, discrete.plan, discrete.domain, history, has_dropped
             )
         self.facts["force_is_zero"] = force_is_zero(self._plan, self.rows)
         for warning in closing_warnings(self._plan, self._cracks, self.facts["force_is_zero"]):
@@ -137,7 +137,7 @@ class Recorder:
             for warning in judge(self._plan, self.rows):
                 self.note(WARNING + warning)
         if self._plan.case.regularization.band is not None:
-            self._judge_last_state(trail.last, discrete)
+            self._judge_last_state(history.last, discrete)
         has_damaged = (
             self.rows and self.rows[-1]["dissipated_energy"] > self.rows[0]["dissipated_energy"]
         )
@@ -146,17 +146,17 @@ class Recorder:
 
     def _judge_last_state(self, state: State, discrete: Discretisation) -> None:
         plan, domain = discrete.plan, discrete.domain
-        left = discrete.surveyor.stiffness_left(state)
+        left = discrete.indicator.stiffness_left(state)
         xi = domain.whole(domain.cell_means(state.xi), domain.cell_ids)
         dbar = domain.whole(state.dbar, domain.portion.nodes)
         if self._comm.rank == 0:
-            for warning in aftermath.unfit_cells(plan, left, xi, dbar):
+            for warning in last_state.unfit_cells(plan, left, xi, dbar):
                 self.note(WARNING + warning)
-            for warning in aftermath.start_at_elastic_edge(plan, self._cracks):
+            for warning in last_state.start_at_elastic_edge(plan, self._cracks):
                 self.note(WARNING + warning)
-        if aftermath.is_beyond_crushing(plan, discrete.observer, state):
+        if last_state.is_beyond_crushing(plan, discrete.observer, state):
             self.facts["nothing_crushes"] = True
-            self.note(WARNING + aftermath.NOTHING_CRUSHES)
+            self.note(WARNING + last_state.NOTHING_CRUSHES)
 
     def must_go_back(self) -> bool:
         """Whether to solve the loading again, on the present mesh. That is done once at most."""
@@ -241,24 +241,24 @@ class Recorder:
         waited = now - self._checkpointed_at
         return row["step"] == 0 or waited >= self._plan.case.output.checkpoint_seconds
 
-    def add_step(self, trail: Trail, discrete: Discretisation) -> None:
+    def add_step(self, history: History[State], discrete: Discretisation) -> None:
         every = self._plan.case.output.fields_every
         with self._clock.phase("output"):
-            row = discrete.gauges.row(len(self.rows), trail.last)
+            row = discrete.gauges.row(len(self.rows), history.last)
             self.rows.append(row)
             self._follow(row)
             drop = self.landmarks.past_the_peak()
             if row["step"] == 0:
-                self._cracks = before_loading(discrete.plan, discrete.domain, trail.last)
+                self._cracks = before_loading(discrete.plan, discrete.domain, history.last)
                 self.count_cells(discrete)
             elif drop is None or drop is row:
                 domain, has_dropped = discrete.domain, drop is row
-                self._cracks = followed(self._cracks, discrete.plan, domain, trail, has_dropped)
+                self._cracks = followed(self._cracks, discrete.plan, domain, history, has_dropped)
             checkpoint_is_due = on_root(self._comm, lambda: self._write_row(row))
         if every and row["step"] % every == 0:
-            self.write_frame(trail.last, discrete.frames)
+            self.write_frame(history.last, discrete.frames)
         if checkpoint_is_due:
-            self.write_checkpoint(trail, discrete)
+            self.write_checkpoint(history, discrete)
 
     def count_cells(self, discrete: Discretisation) -> None:
         mesh = discrete.plan.mesh
@@ -291,7 +291,7 @@ class Recorder:
             on_root(comm, lambda: series.add_to_index(self._folder, step, time))
         self._last_frame = step
 
-    def write_checkpoint(self, trail: Trail, discrete: Discretisation) -> None:
+    def write_checkpoint(self, history: History[State], discrete: Discretisation) -> None:
         def commit() -> None:
             record = {"step": len(self.rows) - 1, "counts": self.counts, "seconds": self._seconds()}
             record |= past_of(self._plan) | {"warnings": self._run_warnings}
@@ -300,15 +300,12 @@ class Recorder:
                 mesh, record["refinements"] = discrete.plan.mesh, self.facts["refinements"]
                 grown = mesh.points, mesh.cells, origin
                 record |= checkpoint.write_grown_mesh(self._folder, self._generation, grown)
-            plan = self._plan
-            if plan.case.regularization.band or any(s.is_points for s in plan.mesh.sets.values()):
-                record |= {"format_version": checkpoint.CHECKPOINT_FORMAT, "implied": self._implied}
-                record["went_back"] = self.facts.get("went_back", False)
+            record |= {"implied": self._implied, "went_back": self.facts.get("went_back", False)}
             curve.make_durable(self._folder / folder.CURVE)
             checkpoint.commit(self._folder, self._generation, self._comm.size, contents | record)
 
         with self._clock.phase("output"):
-            contents, arrays = snapshot(trail, len(discrete.domain.points))
+            contents, arrays = snapshot(history, len(discrete.domain.points))
             self._generation += 1
             with together(self._comm):
                 checkpoint.write_piece(self._folder, self._generation, self._comm.rank, arrays)

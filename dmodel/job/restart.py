@@ -1,4 +1,4 @@
-"""A trail as the contents of a checkpoint, and back."""
+"""A history as the contents of a checkpoint, and back."""
 
 from pathlib import Path
 from typing import Any
@@ -6,28 +6,30 @@ from typing import Any
 import numpy as np
 
 from dmodel.fem.domain import Array, Domain
-from dmodel.fem.loads import Loads
 from dmodel.fem.state import Energies, State
+from dmodel.fem.terms.dead_loads import DeadLoads
 from dmodel.material.memory import PointStates
-from dmodel.solve.path import Control, Trail
+from dmodel.solve.history import Control, History
 from dmodel.storage import checkpoint
 from dmodel.storage.checkpoint import Keyed
 
 
-def snapshot(trail: Trail, points_per_cell: int) -> tuple[dict[str, Any], dict[str, Keyed]]:
+def snapshot(
+    history: History[State], points_per_cell: int
+) -> tuple[dict[str, Any], dict[str, Keyed]]:
     """What goes into the manifest, and the arrays that this rank writes."""
-    portion = trail.last.portion
+    portion = history.last.portion
     nodal: dict[str, Array] = {}
     by_cell: dict[str, Array] = {}
-    for k, state in enumerate(trail.states):
+    for k, state in enumerate(history.states):
         nodal |= {f"u_{k}": state.u, f"dbar_{k}": state.dbar, f"reactions_{k}": state.reactions}
         for name, values in (("D", state.D), ("xi", state.xi)):
             by_cell[f"{name}_{k}"] = values.reshape(-1, points_per_cell, *values.shape[1:])
     scalars = [
         {"time": s.time, "max_damage": s.max_damage, "energies": s.energies._asdict()}
-        for s in trail.states
+        for s in history.states
     ]
-    contents = {"control": trail.control._asdict(), "states": scalars}
+    contents = {"control": history.control._asdict(), "states": scalars}
     return contents, {"nodes": Keyed(portion.nodes, nodal), "cells": Keyed(portion.cells, by_cell)}
 
 
@@ -40,7 +42,9 @@ def _renamed_from_format_1(arrays: dict[str, Array], k: int, dead_loads: Array) 
     return {f"{name}_{k}": values for name, values in named.items()}
 
 
-def restore(folder: Path, manifest: dict[str, Any], domain: Domain, loads: Loads) -> Trail:
+def restore(
+    folder: Path, manifest: dict[str, Any], domain: Domain, loads: DeadLoads
+) -> History[State]:
     """This rank's portion, whatever ranks wrote it. Not collective."""
     portion, states = domain.portion, []
     by_cell = checkpoint.read_group(folder, manifest, "cells", portion.cells)
@@ -49,7 +53,7 @@ def restore(folder: Path, manifest: dict[str, Any], domain: Domain, loads: Loads
     for k, scalars in enumerate(manifest["states"]):
         time = scalars["time"]
         if manifest["format_version"] == 1:
-            arrays |= _renamed_from_format_1(arrays, k, loads.forces(time)[:, : domain.dimension])
+            arrays |= _renamed_from_format_1(arrays, k, loads.loads(time)[:, : domain.dimension])
         u, dbar, reactions, D, xi = (
             arrays[f"{name}_{k}"] for name in ("u", "dbar", "reactions", "D", "xi")
         )
@@ -57,4 +61,5 @@ def restore(folder: Path, manifest: dict[str, Any], domain: Domain, loads: Loads
         states.append(
             State(portion, time, u, dbar, points, reactions, energies, scalars["max_damage"])
         )
-    return Trail(tuple(states), Control(**manifest["control"]))
+    control = Control(**manifest["control"])
+    return History(tuple(states), control._replace(peaks=tuple(control.peaks)))

@@ -11,7 +11,7 @@ import dolfinx
 from mpi4py import MPI
 from petsc4py import PETSc
 
-from dmodel.job.plan import Plan
+from dmodel.plan.model import Plan
 from dmodel.storage.folder import FIXED_MESH_FORMAT, RESULT_FORMAT
 
 COUNTS = (

@@ -8,6 +8,8 @@ import numpy as np
 from dmodel.material.observe import principal_damage
 from dmodel.material.tensors import Array
 
+CRACKED = 0.9  # the largest eigenvalue of D from which a point is part of an open crack
+
 
 @dataclass(frozen=True, eq=False)
 class PointStates:
@@ -52,10 +54,10 @@ class PointStates:
         rows[:, :3] = np.maximum(rows[:, :3], damage[:, None])
         return type(self)(rows)
 
-    def with_growth(self, start: Self, end: Self, factor: float) -> Self:
-        """With `factor` times the change from `start` to `end`, where damage grows."""
-        grows = (end.xi > start.xi) & (end.D.max(axis=1) < 0.99)  # D must stay below 1
-        return type(self)(self.rows + factor * grows[:, None] * (end.rows - start.rows))
+    def distance(self, other: Self) -> Array:
+        """Of each point's D from the other's, in a norm that does not depend on the axes."""
+        squares = (self.D - other.D) ** 2
+        return np.sqrt(squares @ np.where(np.arange(squares.shape[1]) < 3, 1.0, 2.0))
 
     def not_beyond(self, later: Self) -> Self:
         """With the rows of `later` where these have more damage, as a past must not."""

@@ -16,7 +16,7 @@ import numpy as np
 
 from dmodel.material.jit import KERNEL_FOLDER, kernel
 from dmodel.material.laws import variants_for
-from dmodel.material.memory import with_all_components
+from dmodel.material.memory import PointStates, with_all_components
 from dmodel.material.micromorphic import HESSIAN
 from dmodel.material.observe import observe_points, principal_damage
 from dmodel.material.parameters import Parameters
@@ -25,6 +25,9 @@ from dmodel.material.tuple_code import compile_tuple
 from dmodel.material.update import predict_states, update_points
 from dmodel.material.workspace import new_workspace
 from dmodel.system.kernels import load_kernels
+
+WHOLE_BARRIER = 1 - 1e-12  # as a_h; nearer to 1, I - D has too few digits
+SPENT = 1 - 1e-6  # the eigenvalue of D from which a point bears nothing across its crack
 
 
 class PointFailure(ArithmeticError):
@@ -88,6 +91,8 @@ class MaterialPoints:
         self.parameters = np.array(
             [tuple(p) for p in parameters], dtype=[(name, float) for name in Parameters._fields]
         )
+        self._with_whole_barrier = self.parameters.copy()
+        self._with_whole_barrier["a_h"] = np.maximum(self.parameters["a_h"], WHOLE_BARRIER)
         self._fill, self.solved_fields = compile_tuple(formulas, dimension)
         rows = np.array(penalty, float, ndmin=2)[:, list(self.solved_fields)]
         self.penalties = np.broadcast_to(rows, (len(parameters), rows.shape[1])).copy()
@@ -152,14 +157,28 @@ class MaterialPoints:
             earlier = np.empty((0, 0))
         if chosen is None:
             chosen = np.arange(len(strain))
-        for options, kernels, own in self._by_law(region, chosen):
-            failed = kernels.update(
-                self._like, options, self.parameters, region, self._fill, self._table,
-                self.penalties, self._work, own, strain, _frozen(committed), _frozen(earlier),
+
+        def update(
+            options: Any, kernels: _Kernels, parameters: Array, dt: float, points: Array
+        ) -> int:
+            return int(kernels.update(
+                self._like, options, parameters, region, self._fill, self._table,
+                self.penalties, self._work, points, strain, _frozen(committed), _frozen(earlier),
                 float(dt), float(dt_ratio), state, response, tangent, state_slope,
-            )  # fmt: skip
-            if failed >= 0:
-                raise PointFailure(failed)
+            ))  # fmt: skip
+
+        for options, kernels, own in self._by_law(region, chosen):
+            first_failure = partial(update, options, kernels)
+            while (failed := first_failure(self.parameters, dt, own)) >= 0:
+                alone, own = np.array([failed]), own[np.flatnonzero(own == failed)[0] + 1 :]
+                # Where Y is askew to D, the flow does not vanish in a broken direction, and beyond
+                # a_h nothing keeps D below 1. Then the barrier goes on, and at its end D stops.
+                is_capped = self.parameters["a_h"][region[failed]] < WHOLE_BARRIER
+                if is_capped and first_failure(self._with_whole_barrier, dt, alone) < 0:
+                    continue
+                is_spent = PointStates(committed[alone]).largest_damage[0] > SPENT
+                if not is_spent or first_failure(self.parameters, 0.0, alone) >= 0:
+                    raise PointFailure(failed)
 
     def predict(
         self, committed: Array, old_strain: Array, strain: Array, slope: Array, *, state: Array

@@ -21,6 +21,7 @@ MOST_ITERATIONS = 20
 MOST_DAMAGE_CHANGE = 0.02  # per step; it also keeps Newton from leaping over a peak
 # A cohesive material peaks where damage begins, and its stress then falls by a few times D.
 FIRST_COHESIVE_CHANGE = 2e-4
+MOST_STRETCH = 1e8  # of an iterate that diverges; beyond, C = U^2 has no digits for the others
 SHORTEST_STEP = 1e-10  # of the duration
 
 _ROWS, _COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
@@ -45,7 +46,9 @@ def respond(
     """The stress, its exact derivative by the strain, and the trial state."""
     H = as_matrices(strain)
     U = np.eye(3) + H
-    if not np.isfinite(U).all() or np.linalg.eigvalsh(U)[0] <= 0:
+    if not np.abs(U).max() < MOST_STRETCH:
+        raise StepFailure("the prescribed stresses cannot be met")
+    if np.linalg.eigvalsh(U)[0] <= 0:
         raise StepFailure("a stretch is no longer positive")
     E = np.array([strain + 0.5 * _symmetric_part(H @ H)])
     state, S, dS_dE = committed.rows.copy(), np.empty((1, 6)), np.empty((1, 6, 6))

@@ -1,121 +1,127 @@
-"""One try at a step of a given length: predict it, solve it, and refuse what cannot be right."""
+"""One try at a step of a given size: predict it, and solve it."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from dmodel.fem.body import BodyIterate, Guess, Increment
-from dmodel.fem.state import State
-from dmodel.solve.estimate import Prediction, Reading
-from dmodel.solve.newton import Accuracy, Newton, Solution
-from dmodel.solve.path import Trail, extrapolate, progress, stride_ratio
+from dmodel.solve.history import History
+from dmodel.solve.newton import NEAR_BRANCHING, Accuracy, Newton, Request, Solution
+from dmodel.solve.problem import (
+    Array,
+    Equilibrium,
+    Guess,
+    Increment,
+    Problem,
+    Reading,
+    dot,
+    largest,
+)
 from dmodel.system.errors import StepFailure
 
-FURTHEST = 10.0  # that a node may move beyond the supports, in sizes of the body
-TANGENT_SHARE = 1e-4  # of a step, over which the slope of the curve is taken
-# An unstable mode grows from the solver's noise as readily as from the part's own imperfection.
-NEAR_BRANCHING = Accuracy(newton=1e-8, linear=1e-4)
+TANGENT_SHARE = 1e-4  # of a step, for a finite difference: the root of the residual's round-off
 
 
-class Candidate(NamedTuple):
+class Prediction(NamedTuple):
+    guess: Guess
+    reading: Reading
+    is_tangent: bool  # there was no line through two states to follow
+
+
+class Candidate[State](NamedTuple):
     state: State
-    found: Solution
+    solution: Solution
     predicted: Prediction
 
 
-class Attempts:
-    """Every method is collective. Without `second_order` the flow rule is backward Euler.
+def _part_of_the_way(start: Guess, end: Guess, share: float) -> Guess:
+    time, q = start.time + share * (end.time - start.time), start.q + share * (end.q - start.q)
+    return start._replace(time=time, q=q)
 
-    With a `viscous_growth`, the viscosity is eta_v times that times the time.
+
+class Attempts[State: Equilibrium]:
+    """Every method is collective, and may raise `StepFailure`.
+
+    Steps that are solved to a tight accuracy throughout are those of backward Euler.
     """
 
-    def __init__(
-        self,
-        newton: Newton,
-        read: Callable[[State], Reading],
-        second_order: bool,
-        viscous_growth: float | None,
-    ) -> None:
-        self._newton, self._body = newton, newton.body
-        self._read, self._second_order, self._viscous_growth = read, second_order, viscous_growth
+    def __init__(self, problem: Problem[State], newton: Newton, accuracy: Accuracy) -> None:
+        self._problem, self._newton, self._accuracy = problem, newton, accuracy
 
     def _continued(self, start: State, end: State, ratio: float) -> Reading:
-        pairs = zip(self._read(start), self._read(end), strict=True)
-        return Reading(*(b + ratio * (b - a) for a, b in pairs))
+        a, b = map(self._problem.reading, (start, end))
+        return b._replace(
+            displacements=b.displacements + ratio * (b.displacements - a.displacements),
+            forces=b.forces + ratio * (b.forces - a.forces),
+        )
 
     def _along_tangent(self, last: State, goal: float) -> Prediction:
         """As if no more damage grew."""
-        body, dt = self._body, goal - last.time
-        instant = Increment(last.points, 1e-12 * dt)  # too short for viscous damage
-        x = body.evaluate(instant, Guess(last.time, last.w, last.points))
+        problem, frozen = self._problem, self._problem.increment(last, 0.0)
+        x = problem.evaluate(frozen, problem.guess(last, last, 0.0))
         guess = self._newton.tangent_guess(x, goal)
-        if body.has_cracks_at_rest(x):
-            guess = self._with_cracks_open(x, guess)
-        nearby = Guess(
-            last.time + TANGENT_SHARE * dt, x.w + TANGENT_SHARE * (guess.w - x.w), x.points
-        )
-        start, end = (body.state_of(y, None) for y in (x, body.evaluate(instant, nearby)))
+        nearby = _part_of_the_way(x.guess, guess, TANGENT_SHARE)
+        if problem.has_tangent(x):
+            y = problem.evaluate(frozen, nearby)
+        else:  # the response is still proportional to the load, so a small part of it tells
+            y = self._newton.solve(frozen, nearby, Request(self._accuracy)).iterate
+            guess = _part_of_the_way(x.guess, y.guess, 1 / TANGENT_SHARE)._replace(time=goal)
+        start, end = problem.state_of(x, None), problem.state_of(y, None)
         return Prediction(guess, self._continued(start, end, 1 / TANGENT_SHARE - 1), True)
 
-    def _with_cracks_open(self, x: BodyIterate, closed: Guess) -> Guess:
-        """At zero strain a crack has no one tangent: the load decides whether it opens.
-
-        The elastic response is still proportional to the load, so a small part of it tells.
-        """
-        dt = closed.time - x.time
-        nearby = Guess(
-            x.time + TANGENT_SHARE * dt, x.w + TANGENT_SHARE * (closed.w - x.w), x.points
-        )
-        found = self._newton.solve(Increment(x.points, 0.0), nearby).iterate
-        return closed._replace(w=x.w + (found.w - x.w) / TANGENT_SHARE)
-
-    def _predict(self, trail: Trail, goal: float) -> Prediction:
-        before, last, kinks = trail.before, trail.last, self._body.loads.kinks
-        by_time = trail.control.parameter == "time"
-        if by_time and (before.time >= last.time or np.any((kinks > before.time) & (kinks < goal))):
+    def _predict(self, history: History[State], goal: float) -> Prediction:
+        before, last, corners = history.before, history.last, self._problem.corners
+        by_time = history.control.parameter == "time"
+        is_at_corner = np.any((corners > before.time) & (corners < goal))
+        if by_time and (before.time >= last.time or is_at_corner):
             return self._along_tangent(last, goal)
-        ratio = stride_ratio(before, last, trail.control.parameter, goal)
-        guess = extrapolate(before, last, ratio)
+        ratio = history.ratio(goal)
+        guess = self._problem.guess(before, last, ratio)
         guess = guess._replace(time=goal) if by_time else guess
         return Prediction(guess, self._continued(before, last, ratio), False)
 
-    def _increment(self, trail: Trail, dt: float, predicted: Prediction) -> Increment:
-        before, last = trail.before, trail.last
-        viscous_dt = dt
-        if self._viscous_growth:  # only eta_v / dt matters
-            viscous_dt /= self._viscous_growth * (last.time + dt)
-        if not self._second_order:
-            return Increment(last.points, viscous_dt)
-        if predicted.is_tangent:  # the rate and the direction of damage may jump at a corner
-            return Increment(last.points, viscous_dt, last.points)
-        ratio = dt / (last.time - before.time) if math.isfinite(dt) else 0.0
-        return Increment(last.points, viscous_dt, before.points, ratio)
+    def _increment(self, history: History[State], goal: float, is_tangent: bool) -> Increment:
+        last = history.last
+        dt = goal - last.time if history.control.parameter == "time" else math.inf
+        # The rate and the direction of damage may jump at a corner.
+        before = last if is_tangent else history.before
+        return self._problem.increment(last, dt, None if self._accuracy.is_tight else before)
 
-    def attempt(self, trail: Trail, goal: float) -> Candidate:
-        """To a time or a dissipated energy, as the control says. May raise `StepFailure`."""
-        if goal <= progress(trail.last, trail.control.parameter):  # the stride is below round-off
-            raise StepFailure("the solution jumps")
-        last, predicted = trail.last, self._predict(trail, goal)
-        by_time = trail.control.parameter == "time"
-        increment = self._increment(trail, goal - last.time if by_time else math.inf, predicted)
-        scale, dissipation = trail.control.energy_scale, None if by_time else goal
-        accuracy = NEAR_BRANCHING if trail.control.unstable_tries else None
-        found = self._newton.solve(increment, predicted.guess, scale, dissipation, accuracy)
-        state = self._body.state_of(found.iterate, last)
-        if not by_time:
-            start = last.energies.dissipated
-            if state.energies.dissipated - start < 0.5 * (goal - start):
-                raise StepFailure("the step slipped onto elastic unloading")
-            if state.time > self._body.loads.duration:
-                raise StepFailure("the step passed the end of the loading")
-        self._require_no_runaway(state)
+    def _solved(
+        self, history: History[State], goal: float, predicted: Prediction, guess: Guess,
+        descends_below: float,
+    ) -> Candidate[State]:  # fmt: skip
+        last, control = history.last, history.control
+        dissipation = None if control.parameter == "time" else goal
+        # An unstable mode grows from the solver's noise as readily as from an imperfection.
+        accuracy = NEAR_BRANCHING if control.unstable_tries else self._accuracy
+        request = Request(
+            accuracy, control.energy_scale, dissipation, 0.0 if dissipation else descends_below
+        )
+        increment = self._increment(history, goal, predicted.is_tangent)
+        found = self._newton.solve(increment, guess, request)
+        state = self._problem.state_of(found.iterate, last)
+        if dissipation and state.dissipated < 0.5 * (last.dissipated + goal):
+            raise StepFailure("the step slipped onto elastic unloading")
+        if dissipation and state.time > self._problem.duration:
+            raise StepFailure("the step passed the end of the loading")
         return Candidate(state, found, predicted)
 
-    def _require_no_runaway(self, state: State) -> None:
-        """A node amid broken cells feels less force the further it goes, and so seems at rest."""
-        domain, distance = self._body.domain, np.abs(state.u).max(axis=1)
-        carried = domain.largest(self._body.loads.displacements(state.time))
-        if domain.largest(distance) > carried + FURTHEST * domain.input.size:
-            raise StepFailure("a node runs away from the body", domain.peak(distance))
+    def attempt(
+        self, history: History[State], goal: float, descends_below: float = 0.0
+    ) -> Candidate[State]:
+        """To a time or a dissipated energy, as the control says."""
+        if goal <= history.progress(history.last):  # the step is below round-off
+            raise StepFailure("the solution jumps")
+        predicted = self._predict(history, goal)
+        return self._solved(history, goal, predicted, predicted.guess, descends_below)
+
+    def beside(
+        self, history: History[State], goal: float, unstable: Candidate[State], mode: Array
+    ) -> Candidate[State]:
+        """The same step on another branch. Its guess goes as far along the mode as it has come."""
+        comm, x, last = self._problem.comm, unstable.solution.iterate, history.last
+        come = x.guess.q - self._problem.guess(last, last, 0.0).q
+        push = largest(comm, come) / largest(comm, mode)
+        guess = x.guess._replace(q=x.guess.q + math.copysign(push, dot(comm, come, mode)) * mode)
+        return self._solved(history, goal, unstable.predicted, guess, math.inf)

@@ -1,32 +1,37 @@
-"""Equilibrium at the end of one step, by PETSc's SNES.
-
-SNES sees scaled unknowns z = w / s and the residual s R. With s^-2 a stiffness for each
-unknown, all entries have the unit sqrt(energy), whatever the field and the user's units.
-"""
+"""Equilibrium at the end of one step, by PETSc's SNES."""
 
 import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from mpi4py import MPI
 from petsc4py import PETSc
 
-from dmodel.fem.body import Body, BodyIterate, Guess, Increment
-from dmodel.fem.domain import Array
-from dmodel.fem.jacobian import Jacobian
-from dmodel.fem.staleness import MOST_DISTORTION, Renewal
-from dmodel.solve import damping, petsc_convergence
+from dmodel.solve import petsc_convergence
+from dmodel.solve.arc_length import bordered_correction
 from dmodel.solve.lifetime import releasing
-from dmodel.solve.linear import LaggedSolver
-from dmodel.solve.options import default_options, linear_tolerance
-from dmodel.solve.scaling import Scaling
+from dmodel.solve.line_search import downhill
+from dmodel.solve.linear.krylov import STALLS_TO_GIVE_UP, LaggedSolver
+from dmodel.solve.linear.options import default_options, linear_tolerance
+from dmodel.solve.problem import Array, Guess, Increment, Iterate, Problem, dot
 from dmodel.system.errors import StepFailure, StopRequested
 
 Reason = PETSc.SNES.ConvergedReason
-EXACT_EVERY = 7  # iterations; a solve that takes so many may be held up by a kept tangent
-BRISK = 7.0  # the fall of the residual in an iteration after which damaging cells may keep theirs
+
+# These four decide which equal steps are halved, and so belong to the results of such runs.
+MOST_ITERATIONS = 25
+EXPLODED = 30.0  # times the first residual
+PATIENCE = 4  # iterations without a new least residual, while points switch between two regimes
+
+# Steps converge in three to five iterations. After this many, kept tangents may be what holds
+# a solve up, and the next step is no longer.
+SLOW_ITERATIONS = 7
+# A descent that is the last resort gets so many times the iterations. It takes two of them to
+# double the distance from a saddle.
+DESCENT = 3
 
 
 class Accuracy(NamedTuple):
@@ -34,31 +39,48 @@ class Accuracy(NamedTuple):
     linear: float  # the reduction asked of each linear solve
 
     @property
-    def needs_exact_jacobian(self) -> bool:
-        """Whether the linear solves are more accurate than the kept parts of the Jacobian are."""
-        return self.linear < MOST_DISTORTION
+    def is_tight(self) -> bool:
+        return self.newton == TIGHT.newton
+
+
+# For results that must not depend on ranks or restarts, nor on the solver's noise. Both lie two
+# digits above what round-off allows on large meshes.
+TIGHT = Accuracy(newton=1e-9, linear=1e-7)
+NEAR_BRANCHING = TIGHT._replace(linear=TIGHT.linear**0.5)  # the Jacobian is nearly singular there
+
+
+def accuracy_for(tolerance: float) -> Accuracy:
+    """A tenth of a step's error. An iteration seldom gains more than the linear solves give."""
+    return Accuracy(newton=0.1 * min(tolerance, 1e-3), linear=0.03)
+
+
+class Request(NamedTuple):
+    accuracy: Accuracy
+    least_energy: float = 0.0  # the residual is judged against this, if less is in play
+    dissipation: float | None = None  # to be reached; the time is then an unknown
+    # From a guess whose relative residual is less, every correction leads downhill. That passes a
+    # snap, but is a waste on a step that is simply too long.
+    descends_below: float = 0.0
 
 
 class Solution(NamedTuple):
-    iterate: BodyIterate
+    iterate: Iterate
     iterations: int
     energy_scale: float
     is_snapping_back: bool  # more damage goes with less load; only under arc-length control
-    was_damped: bool = False
 
 
 @dataclass
-class _Attempt:
+class _Solve:
     """What SNES's callbacks share during one solve."""
 
-    accuracy: Accuracy
+    request: Request
     increment: Increment
-    guess: Guess  # the time to solve for, and the points of the last iterate
-    least_energy: float
-    dissipation: float | None
-    damping: float = 0.0
-    began_near: bool = False  # so near to equilibrium that a shorter step would not help
+    guess: Guess  # the time to solve for, and the memory of the last iterate
     iterate: Any = None
+    ahead: Iterate | None = None  # what the line search has evaluated already
+    descends: bool = False
+    share: float = 1.0  # of the last correction, that the line search took
     energy: float = 0.0
     rate: float = 0.0  # of the dissipation, with the load
     errors: list[float] = field(default_factory=list)
@@ -67,16 +89,9 @@ class _Attempt:
 
 
 def _is_diverging(errors: list[float]) -> bool:
-    """Points that switch between loading and unloading raise the residual for a while only."""
-    exploded = len(errors) > 2 and errors[-1] > 30.0 * errors[0]
-    return exploded or (len(errors) > 5 and min(errors[-4:]) > min(errors[:-4]))
-
-
-def _renewal(attempt: _Attempt) -> Renewal:
-    errors = attempt.errors
-    if attempt.accuracy.needs_exact_jacobian or len(errors) % EXACT_EVERY == 0:
-        return "all"
-    return "few" if len(errors) > 1 and BRISK * errors[-1] < errors[-2] else "damaging"
+    exploded = len(errors) > 2 and errors[-1] > EXPLODED * errors[0]
+    is_stuck = len(errors) > PATIENCE + 1 and min(errors[-PATIENCE:]) > min(errors[:-PATIENCE])
+    return exploded or is_stuck
 
 
 class Newton:
@@ -84,180 +99,145 @@ class Newton:
 
     def __init__(
         self,
-        body: Body,
-        accuracy: Accuracy,
+        problem: Problem[Any],
         linear: str,
         counts: Counter[str],
         poll: Callable[[], None],
         notify: Callable[[str], None],
     ) -> None:
-        self.body, self._accuracy, self._poll = body, accuracy, poll
+        self.problem, self.counts, self._poll = problem, counts, poll
         self._is_judged_by_petsc = petsc_convergence.is_asked_for()
-        self.counts = counts
-        self._scaling = Scaling(body)
-        self._scale = self._scaling.of_unknowns
-        self.jacobian = Jacobian(body, self._scale)
-        self._z, self._residual, self._right, self._answer = (
-            self.jacobian.matrix.createVecRight() for _ in range(4)
-        )
-        self._attempt: _Attempt
+        matrix = problem.jacobian.matrix
+        self._vectors = self._q, residual, _, _ = [matrix.createVecRight() for _ in range(4)]
+        self._solve: _Solve
+        self._is_new = True
 
-        self._snes = snes = PETSc.SNES().create(body.domain.comm)
-        self.linear = LaggedSolver(
-            snes.getKSP(), self.jacobian, body, self._scale, linear, self.counts, notify
-        )
-        snes.setFunction(releasing(self._evaluate), self._residual)
-        snes.setJacobian(releasing(self._begin_iteration), self.jacobian.matrix, self.linear.lagged)
+        self._snes = snes = PETSc.SNES().create(problem.comm)
+        self.linear = LaggedSolver(snes.getKSP(), problem, linear, counts, notify)
+        snes.setFunction(releasing(self._evaluate), residual)
+        snes.setJacobian(releasing(self._begin_iteration), matrix, self.linear.lagged)
         snes.setConvergenceTest(releasing(self._test))
-        # Full steps: on this non-smooth residual a line search costs more than it saves.
-        defaults = {"snes_linesearch_type": "basic", "snes_max_it": 25}
-        with default_options(defaults | {"snes_max_linear_solve_fail": 3}):
+        # PETSc's line searches lower the norm of the residual, which a snap must raise first.
+        defaults = {"snes_linesearch_type": "basic", "snes_max_it": MOST_ITERATIONS}
+        with default_options(defaults | {"snes_max_linear_solve_fail": STALLS_TO_GIVE_UP + 1}):
             snes.setFromOptions()
         self._most_iterations = snes.getTolerances()[3]
-        snes.setLineSearchPreCheck(self._adjust_step)
+        snes.setTolerances(max_it=DESCENT * self._most_iterations)
+        snes.setLineSearchPreCheck(self._adjust_correction)
 
     def close(self) -> None:
-        vectors = self._z, self._residual, self._right, self._answer
-        solvers = self.linear.ksp, self._snes
-        for petsc_object in (*solvers, self.linear.lagged, self.jacobian.matrix, *vectors):
+        for petsc_object in (self.linear.ksp, self._snes, self.linear.lagged, *self._vectors):
             petsc_object.destroy()
-        del self.linear, self.jacobian  # now, as a failed step's traceback may keep `self` alive
+        # Now, as a failed step's traceback may keep `self` alive.
+        del self.linear, self.problem
 
-    def solve(
-        self,
-        increment: Increment,
-        guess: Guess,
-        energy_scale: float = 0.0,
-        dissipation: float | None = None,
-        accuracy: Accuracy | None = None,
-    ) -> Solution:
-        """Find equilibrium, or raise `StepFailure`.
-
-        The residual is judged against the energy in play, or `energy_scale` if that is larger.
-        Given a `dissipation` to reach, the time becomes an unknown.
-        """
-        first = _Attempt(accuracy or self._accuracy, increment, guess, energy_scale, dissipation)
-        damped = replace(first, accuracy=self._accuracy, errors=[], damping=damping.FIRST_DAMPING)
-        attempt = self._iterate(first)
-        if self._snes.getConvergedReason() <= 0 and first.began_near and first.raised is None:
-            attempt = self._iterate(damped)
-        if attempt.raised is not None:
-            raise attempt.raised
-        if self._snes.getConvergedReason() <= 0:
-            imbalance = np.abs(self._scale * self.body.residual(attempt.iterate)).max(axis=1)
-            raise StepFailure("Newton's method did not converge", self.body.domain.peak(imbalance))
+    def solve(self, increment: Increment, guess: Guess, request: Request) -> Solution:
+        """Find equilibrium, or raise `StepFailure`."""
+        self._solve = solve = _Solve(request, increment, guess)
+        self._q.array[:] = guess.q
+        with self.problem.clock.phase("linear_solve"):
+            self._snes.solve(None, self._q)
+        if solve.raised is not None or self._snes.getConvergedReason() <= 0:
+            self.problem.forget_tangents()
+            raise solve.raised or StepFailure(
+                "Newton's method did not converge", self.problem.place(solve.iterate.residual)
+            )
         iterations = int(self._snes.getIterationNumber())
-        return Solution(
-            attempt.iterate, iterations, attempt.energy, attempt.rate < 0, attempt is damped
-        )
+        return Solution(solve.iterate, iterations, solve.energy, solve.rate < 0)
 
-    def _iterate(self, attempt: _Attempt) -> _Attempt:
-        self._attempt, factor = attempt, damping.MORE_ITERATIONS if attempt.damping else 1
-        self._snes.setTolerances(max_it=factor * self._most_iterations)
-        self._z.array[:] = (attempt.guess.w / self._scale).ravel()
-        with self.body.clock.phase("linear_solve"):
-            self._snes.solve(None, self._z)
-        if attempt.raised is not None or self._snes.getConvergedReason() <= 0:
-            self.body.forget_tangents()
-        return attempt
+    def linearise(self, x: Iterate, *, is_exact: bool = True) -> None:
+        self.problem.linearise(x, is_exact=is_exact)
+        self.linear.prepare()
+        if self._is_new and self.problem.is_smooth(x):  # a crack may well make it nearly singular
+            self.linear.try_precision()
+        self._is_new = False
 
-    def tangent_guess(self, x: BodyIterate, later: float) -> Guess:
+    def tangent_guess(self, x: Iterate, later: float) -> Guess:
         """Extrapolate an equilibrium to later loads along its tangent."""
         self.linearise(x)
-        self.linear.ksp.setTolerances(rtol=min(linear_tolerance(self._accuracy.linear), 1e-5))
-        with self.body.clock.phase("linear_solve"):
-            return Guess(later, x.w + self._response_to_loads(x, later), x.points)
+        self.linear.ksp.setTolerances(rtol=min(linear_tolerance(TIGHT.linear), TIGHT.linear))
+        with self.problem.clock.phase("linear_solve"):
+            return x.guess._replace(time=later, q=x.guess.q + self._response_to_loads(x, later))
 
-    def linearise(self, x: BodyIterate, renewal: Renewal = "all", damping: float = 0.0) -> None:
-        self.jacobian.update(x, renewal, damping)
-        self.linear.prepare()
+    def _response_to_loads(self, x: Iterate, later: float) -> Array:
+        right, answer = self._vectors[2:]
+        right.array[:] = self.problem.load_change(x, later)
+        self.linear.ksp.solve(right, answer)
+        return np.negative(answer.array_r)
 
-    def unscaled(self, z: Array) -> Array:
-        return self._scale * z.reshape(self._scale.shape)
-
-    def _nodal(self, vector: Any) -> Array:
-        return self.unscaled(vector.array_r)
-
-    def _response_to_loads(self, x: BodyIterate, later: float) -> Array:
-        moved, imbalance = self.body.load_change(x, later)
-        self._right.array[:] = (self._scale * imbalance).ravel()
-        self.linear.ksp.solve(self._right, self._answer)
-        return np.where(self.body.loads.held, moved, -self._nodal(self._answer))
-
-    def _evaluate(self, _: Any, z: Any, residual: Any) -> None:
-        attempt = self._attempt
+    def _evaluate(self, _: Any, q: Any, residual: Any) -> None:
+        solve = self._solve
+        x, solve.ahead = solve.ahead, None
         try:
-            x = self.body.evaluate(attempt.increment, attempt.guess._replace(w=self._nodal(z)))
-            attempt.iterate, attempt.guess = x, Guess(x.time, x.w, x.points)
-            residual.array[:] = (self._scale * self.body.residual(x)).ravel()
+            # A line search of the user's may have gone elsewhere.
+            if x is None or self.problem.comm.allreduce(np.any(x.guess.q != q.array_r), MPI.LOR):
+                x = self.problem.evaluate(solve.increment, solve.guess._replace(q=q.array_r.copy()))
+            solve.iterate, solve.guess, residual.array[:] = x, x.guess, x.residual
         except StepFailure as failure:
-            attempt.raised = failure
+            solve.raised = failure
             residual.set(math.inf)
 
     def _begin_iteration(self, *_: Any) -> None:
         self.counts["newton_iterations"] += 1
-        attempt = self._attempt
+        solve = self._solve
+        is_slow = len(solve.errors) % SLOW_ITERATIONS == 0
         try:
-            self.linearise(attempt.iterate, _renewal(attempt), attempt.damping)
+            self.linearise(solve.iterate, is_exact=is_slow or solve.request.accuracy.is_tight)
         except StepFailure as failure:
-            attempt.raised = failure
+            solve.raised = failure
+
+    def _has_settled(self, size: float) -> bool:
+        """A small residual says little at a saddle, or of the soft modes of a slender part."""
+        solve, accuracy = self._solve, self._solve.request.accuracy
+        if solve.share < 0.0 or accuracy.is_tight:
+            return solve.share > 0.0
+        rest = self.linear.precondition(solve.iterate.residual)
+        return dot(self.problem.comm, rest, rest) <= (accuracy.newton * size) ** 2
 
     def _test(self, snes: Any, iteration: int, norms: tuple[float, float, float]) -> int:
-        attempt = self._attempt
-        if attempt.raised is not None:
+        solve, request, error = self._solve, self._solve.request, norms[2]
+        if solve.raised is not None:
             return int(Reason.DIVERGED_FUNCTION_DOMAIN)
-        attempt.energy = max(attempt.least_energy, self._scaling.energy(attempt.iterate))
-        error, allowed = norms[2], attempt.accuracy.newton * math.sqrt(attempt.energy)
-        # A guess is not taken as it is unless it is far better: its error would add up.
-        # Under arc-length control it never is, as it has not been held to the dissipation.
-        share = 1.0 if iteration else 0.01 * (attempt.dissipation is None)
+        solve.energy = max(request.least_energy, solve.iterate.energy)
+        # A guess is never taken as it is, since its error would add up from step to step.
+        allowed = request.accuracy.newton * math.sqrt(solve.energy) * (iteration > 0)
         if self._is_judged_by_petsc:
-            if reason := petsc_convergence.verdict(snes, norms, attempt.errors):
+            if reason := petsc_convergence.verdict(snes, norms, solve.errors):
                 return reason
-        elif error <= share * allowed and attempt.damping < damping.LEAST_DAMPING:
+        elif error <= allowed and (error == 0.0 or self._has_settled(norms[0])):
             return int(Reason.CONVERGED_FNORM_ABS)
-        attempt.errors.append(error)
-        if attempt.damping:
-            if error > damping.HOPELESS * allowed:
-                return int(Reason.DIVERGED_DTOL)
-        elif not self._is_judged_by_petsc:
-            usual = self._accuracy.newton * math.sqrt(attempt.energy)
-            attempt.began_near = attempt.errors[0] < damping.NEARLY_SOLVED * usual
-            if _is_diverging(attempt.errors):
-                return int(Reason.DIVERGED_DTOL)
+        if iteration == 0:
+            solve.descends = error < request.descends_below * math.sqrt(solve.energy)
+        elif iteration == self._most_iterations and math.isfinite(request.descends_below):
+            return int(Reason.DIVERGED_MAX_IT)
+        solve.errors.append(error)
+        if not (solve.descends or self._is_judged_by_petsc) and _is_diverging(solve.errors):
+            return int(Reason.DIVERGED_DTOL)
         try:
             self._poll()
         except StopRequested as stop:
-            attempt.raised = stop
+            solve.raised = stop
             return int(Reason.DIVERGED_MAX_IT)
-        self.linear.ksp.setTolerances(rtol=linear_tolerance(attempt.accuracy.linear))
+        self.linear.ksp.setTolerances(rtol=linear_tolerance(request.accuracy.linear))
         return int(Reason.ITERATING)
 
-    def _adjust_step(self, _: Any, step: Any) -> bool:
-        attempt = self._attempt
-        if attempt.raised is not None or (attempt.dissipation is None and not attempt.damping):
+    def _adjust_correction(self, _: Any, opposite: Any) -> bool:
+        """SNES subtracts the vector that it hands over."""
+        solve, request = self._solve, self._solve.request
+        if solve.raised is not None or (request.dissipation is None and not solve.descends):
             return False
-        if attempt.dissipation is not None:
-            self._follow_dissipation(step)
+        correction = np.negative(opposite.array_r)
+        if request.dissipation is None:
+            solve.share, solve.ahead = downhill(self.problem, solve.iterate, correction)
+            correction *= solve.share
         else:
-            share = damping.downhill_share(self.body, attempt.iterate, -self._nodal(step))
-            step.scale(share)
-            attempt.damping = damping.next_damping(attempt.damping, share)
+            correction, time, solve.rate = bordered_correction(
+                self.problem,
+                solve.iterate,
+                correction,
+                request.dissipation,
+                self._response_to_loads,
+            )
+            solve.guess = solve.guess._replace(time=time)
+        opposite.array[:] = -correction
         return True
-
-    def _follow_dissipation(self, step: Any) -> None:
-        """Arc-length control: add the change of load that dissipates the wanted energy.
-
-        This solves the bordered system by two solves with the Jacobian. SNES subtracts `step`.
-        """
-        attempt = self._attempt
-        assert attempt.dissipation is not None
-        body, x, interval = self.body, attempt.iterate, self.body.loads.duration
-        at_fixed_load = -self._nodal(step)
-        per_interval = self._response_to_loads(x, x.time + interval)
-        gradient = body.dissipation_gradient(x)
-        reached = body.dissipated(x.points) + body.domain.total(gradient * at_fixed_load)
-        rate = attempt.rate = body.domain.total(gradient * per_interval)
-        share = (attempt.dissipation - reached) / rate if rate else 0.0
-        attempt.guess = attempt.guess._replace(time=x.time + share * interval)
-        step.array[:] = (-(at_fixed_load + share * per_interval) / self._scale).ravel()

@@ -4,7 +4,7 @@ from typing import Any
 
 from petsc4py import PETSc
 
-from dmodel.solve.options import given
+from dmodel.solve.linear.options import given
 
 Reason = PETSc.SNES.ConvergedReason
 _OPTIONS = ("snes_rtol", "snes_atol", "snes_stol", "snes_divergence_tolerance", "snes_max_funcs")

@@ -16,14 +16,15 @@ from dmodel.storage.fields import Array
 from dmodel.storage.folder import CHECKPOINT, CURVE, MANIFEST, atomic_file, read_json, write_json
 from dmodel.system.errors import InputError
 
-# Format 3 adds the mesh of a refining run, which its numbers then refer to. Format 4 is that
-# of a data sheet or of sets of points, which meant something else before; it adds `implied`.
-FIXED_MESH_CHECKPOINT, REFINING_CHECKPOINT, CHECKPOINT_FORMAT = 2, 3, 4
+# Format 3 added the mesh of a refining run, which its numbers then refer to, and format 4
+# `implied`. Format 5 has the step control's present memory.
+CHECKPOINT_FORMAT = 5
 # What a run of an earlier format took for granted, and goes on with.
 _IMPLIED_BEFORE_4 = {
     "data_sheet": {"material.split": "strain", "regularization.cell_correction": False},
     "joins_points": True,
 }
+_IMPLIED_BY_4 = {"keeps_p_d": True}
 _GROWN = ("points", "cells", "origin")
 _UNREADABLE = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile)
 
@@ -54,7 +55,7 @@ def write_grown_mesh(folder: Path, generation: int, arrays: Sequence[Array]) -> 
     name, named = f"state_{generation}_mesh.npz", dict[str, Any](zip(_GROWN, arrays, strict=True))
     with atomic_file(folder / CHECKPOINT / name, durable=True) as file:
         np.savez(file, **named)
-    return {"format_version": REFINING_CHECKPOINT, "mesh": name}
+    return {"mesh": name}
 
 
 def _damaged(folder: Path) -> InputError:
@@ -78,7 +79,7 @@ def read_grown_mesh(folder: Path, manifest: Mapping[str, Any]) -> list[Array] | 
 def commit(folder: Path, generation: int, ranks: int, contents: dict[str, Any]) -> None:
     """Call once every rank has written its piece."""
     pieces = [_piece_name(generation, rank) for rank in range(ranks)]
-    manifest = {"format_version": FIXED_MESH_CHECKPOINT, "generation": generation, "pieces": pieces}
+    manifest = {"format_version": CHECKPOINT_FORMAT, "generation": generation, "pieces": pieces}
     write_json(folder / MANIFEST, manifest | contents, durable=True)
     for path in (folder / CHECKPOINT).glob("*state_*"):
         if path.name not in [*pieces, contents.get("mesh")]:
@@ -110,14 +111,24 @@ def _from_format_1(folder: Path, manifest: dict[str, Any]) -> dict[str, Any]:
     return manifest | {"states": states, "control": control, "warnings": warnings}
 
 
+def _control_before_5(old: dict[str, Any]) -> dict[str, Any]:
+    """It knew the peak of one curve only, which then stands for all."""
+    kept = {key: old[key] for key in old.keys() - {"stride", "force_scale", "unstable_tries"}}
+    return kept | {"size": old["stride"], "peaks": [old["force_scale"]]}
+
+
 def read_manifest(folder: Path) -> dict[str, Any] | None:
     """With the keys of the present format. Its `format_version` stays that of the pieces."""
     if not (folder / MANIFEST).exists():
         return None
     manifest = read_json(folder / MANIFEST, CHECKPOINT_FORMAT)
-    if manifest["format_version"] < 4:
-        manifest["implied"] = _IMPLIED_BEFORE_4
-    return _from_format_1(folder, manifest) if manifest["format_version"] == 1 else manifest
+    version = manifest["format_version"]
+    if version == 1:
+        manifest = _from_format_1(folder, manifest)
+    if version < 5:
+        implied = _IMPLIED_BEFORE_4 if version < 4 else manifest["implied"] | _IMPLIED_BY_4
+        manifest |= {"implied": implied, "control": _control_before_5(manifest["control"])}
+    return manifest
 
 
 def read_group(

@@ -8,7 +8,7 @@ import pytest
 import dmodel
 from dmodel.case import as_data
 from dmodel.case.overrides import parse_setting
-from dmodel.job.plan import make_plan
+from dmodel.checks.before.plan import checked_plan
 
 PROBE = {"name": "p", "field": "ux", "at": [1.0, 1.0]}
 REFUSED = [
@@ -84,7 +84,7 @@ def test_a_repeated_table_or_key_is_explained(tmp_path, text):
     ],
 )
 def test_warned(bar, overrides, warning):
-    assert warning in "\n".join(make_plan(dmodel.load_case(bar, overrides)).warnings)
+    assert warning in "\n".join(checked_plan(dmodel.load_case(bar, overrides)).warnings)
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_warned(bar, overrides, warning):
 )
 @pytest.mark.slow
 def test_bundled_cases_draw_no_warning(name):
-    assert make_plan(dmodel.load_case(name)).warnings == []
+    assert checked_plan(dmodel.load_case(name)).warnings == []
 
 
 @pytest.mark.slow

@@ -9,15 +9,23 @@ PAGE = (ROOT / "docs" / "troubleshooting.md").read_text()
 QUOTED = [
     q for row in re.findall(r"^\| (`.*?`) \|", PAGE, re.M) for q in re.findall("`(.*?)`", row)
 ]
-FAILURES = ("SolverError", "StepFailure", "Crawl", "CellLimit", "Unsettled")
+FAILURES = (
+    "SolverError",
+    "StepFailure",
+    "Crawl",
+    "CellLimit",
+    "Unsettled",
+    "PushedThrough",
+    "_Rejection",
+)
 # These yield the texts of warnings, to which the recorder adds the word.
 WARNERS = (
-    "job/warnings.py",
-    "job/regions.py",
-    "job/locking.py",
-    "job/hindsight.py",
-    "job/coarse_input.py",
-    "job/aftermath.py",
+    "checks/before/case.py",
+    "plan/regions.py",
+    "checks/before/locking.py",
+    "checks/after/curve.py",
+    "checks/before/coarse_input.py",
+    "checks/after/last_state.py",
 )
 
 

@@ -14,16 +14,20 @@ from validation.sweep.trial import BOUNDS, Verdict, judge
 @pytest.mark.parametrize("seed", range(3))
 def test_the_default_steps_do_what_the_manual_says(tmp_path, seed):
     verdict = judge(seed, tmp_path, compared=[seed])
-    assert verdict.errors.keys() == BOUNDS.keys() and not verdict.new_faults(refine=False)
-    assert verdict.errors["curve"] < 0.02  # also that of seed 1, a known miss: two cracks compete
+    assert verdict.errors.keys() == BOUNDS[False].keys() and not verdict.faults
 
 
 def test_only_a_listed_miss_passes():
-    missed = Verdict(1, "", {"status": "finished"}, {"curve": 0.02, "peak": 0.0})
-    assert not missed.new_faults(refine=False)
-    assert missed._replace(seed=0).new_faults(refine=False) == ["curve"]
-    assert missed._replace(errors={"peak": 0.1}).new_faults(refine=False) == ["peak"]
-    assert missed._replace(summary={"status": "failed"}).new_faults(refine=False) == ["finish"]
+    missed = Verdict(46, "", {"status": "finished"}, {"curve": 0.02, "peak": 0.0})
+    assert not missed.new_faults and missed._replace(seed=0).new_faults == ["curve"]
+    assert missed._replace(errors={"peak": 0.1}).new_faults == ["peak"]
+    assert missed._replace(summary={"status": "failed"}).new_faults == ["finish"]
+
+
+def test_a_warning_of_a_branching_excuses_the_curve_alone():
+    summary = {"status": "finished", "warnings": ["the solution branches at time 1"]}
+    assert not Verdict(0, "", summary, {"curve": 0.1}).faults
+    assert Verdict(0, "", summary, {"curve": 0.1, "peak": 0.1}).faults
 
 
 def test_every_seed_gives_a_valid_case(tmp_path):

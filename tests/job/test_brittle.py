@@ -4,9 +4,9 @@ import math
 
 import pytest
 
-from dmodel.job.hindsight import peak_fell_at_a_refinement
+from dmodel.checks.after.curve import peak_fell_at_a_refinement
 from dmodel.mesh.geometry import simplex_sizes
-from dmodel.solve import marking
+from dmodel.refinement import marking
 from dmodel.storage.stored import mesh_at
 from tests.samples import DATA
 

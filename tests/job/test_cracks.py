@@ -9,8 +9,8 @@ import tomli_w
 
 import dmodel
 from dmodel.case import as_toml
+from dmodel.checks.before.plan import checked_plan
 from dmodel.cli import main
-from dmodel.job.plan import make_plan
 from dmodel.mesh import read_mesh, save_mesh
 from tests.samples import DATA
 from validation.physics.blocks import Block
@@ -209,11 +209,11 @@ def test_the_points_of_a_set_stay_points(crack):
         crack("two_load_points", {"boundary": supports + pair}),
     )
     assert one_set.summary["peak_force"] == pytest.approx(two_sets.summary["peak_force"], rel=2e-3)
-    assert make_plan(one_set.case).mesh.sets["loads"].is_points
+    assert checked_plan(one_set.case).mesh.sets["loads"].is_points
 
 
 def test_a_region_that_ends_along_a_slit_gives_no_warning():
-    plan = make_plan(dmodel.load_case(CRACKS / "false_region_warning.toml"))
+    plan = checked_plan(dmodel.load_case(CRACKS / "false_region_warning.toml"))
     assert all(CUT in text for text in plan.warnings)
 
 

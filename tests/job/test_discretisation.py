@@ -8,9 +8,9 @@ import pytest
 
 from dmodel import load_case
 from dmodel.case import CURVE_COLUMNS
+from dmodel.checks.before.plan import checked_plan
 from dmodel.fem.state import Portion
 from dmodel.job.discretisation import Discretisation
-from dmodel.job.plan import make_plan
 from dmodel.material.memory import PointStates
 from dmodel.system.clock import Clock
 from dmodel.system.parallel import world
@@ -19,14 +19,14 @@ from validation.sweep.comparison import curve_distance
 
 
 def discretised(case):
-    return Discretisation(make_plan(case), world(), Clock(), Counter())
+    return Discretisation(checked_plan(case), world(), Clock(), Counter())
 
 
-def to_the_end(discrete, trail):
+def to_the_end(discrete, history):
     rows = []
-    while not discrete.stepper.is_finished(trail):
-        trail = discrete.stepper.advance(trail)
-        rows.append(list(discrete.gauges.row(0, trail.last).values()))
+    while not discrete.stepper.is_finished(history):
+        history = discrete.stepper.advance(history)
+        rows.append(list(discrete.gauges.row(0, history.last).values()))
     return np.array(rows)
 
 
@@ -44,16 +44,18 @@ def in_reverse_order(state):
 def test_a_second_discretisation_gives_the_same_remaining_curve(steps, tolerance):
     case = load_case("plate_with_hole", TINY_PLATE | {"loading.steps": steps})
     with discretised(case) as first:
-        trail = first.start()
-        while trail.last.max_damage < 0.3:
-            trail = first.stepper.advance(trail)
-        fields = first.frames.whole_fields(trail.last)
-        expected = to_the_end(first, trail)
+        history = first.start()
+        while history.last.max_damage < 0.3:
+            history = first.stepper.advance(history)
+        fields = first.frames.whole_fields(history.last)
+        expected = to_the_end(first, history)
     with discretised(case) as second:
-        trail = second.adopt(trail._replace(states=tuple(map(in_reverse_order, trail.states))))
-        for name, values in second.frames.whole_fields(trail.last).items():
+        history = second.adopt(
+            history._replace(states=tuple(map(in_reverse_order, history.states)))
+        )
+        for name, values in second.frames.whole_fields(history.last).items():
             np.testing.assert_array_equal(values, fields[name])
-        found = to_the_end(second, trail)
+        found = to_the_end(second, history)
     curves = [dict(zip(CURVE_COLUMNS, rows.T, strict=True)) for rows in (found, expected)]
     assert len(expected) >= 10 and abs(len(found) - len(expected)) <= (0 if steps else 1)
     assert curve_distance(*curves) < tolerance

@@ -10,7 +10,7 @@ from mpi4py import MPI
 
 import dmodel
 import dmodel.fem
-from dmodel.solve.options import default_options
+from dmodel.solve.linear.options import default_options
 
 world = MPI.COMM_WORLD
 is_last = world.rank == 1

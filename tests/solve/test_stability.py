@@ -1,14 +1,16 @@
 """A strip must leave its uniform branch, which is unstable beyond the peak."""
 
+import os
+from pathlib import Path
+
 import numpy as np
 import pytest
 from mpi4py import MPI
 
-import dmodel
 from dmodel.solve.modes import negative_mode
-from tests.samples import DATA
+from tests.samples import DATA, ROOT
+from tests.solve.on_ranks import ELASTICA, STRIP, cantilever
 
-STRIP = DATA / "inputs" / "strip.toml"
 GRADIENT = {"A": 200.0, "B": 35.0, "C": 600.0}  # about the same internal length
 
 
@@ -18,7 +20,7 @@ def cracks(result):
     return 1 + int(np.sum(np.diff(x) > 3.0)) if len(x) else 0
 
 
-# Half-peak displacements of the first release at solver.tolerance = 1e-5, where it stays stable.
+# The displacements and the work are our own output, of commit ce2fa5d at solver.tolerance = 1e-5.
 @pytest.mark.parametrize("linear", ["direct", "iterative"])
 @pytest.mark.parametrize(("waist", "half_peak"), [(1e-3, 1.276), (1e-4, 1.280)])
 @pytest.mark.slow
@@ -79,11 +81,22 @@ def test_a_perfect_column_buckles_at_eulers_load(solve):
 
 
 @pytest.mark.slow
-def test_the_strip_on_two_ranks(run_job, tmp_path):
-    code, output = run_job("run", STRIP, "--out", tmp_path, ranks=2)
-    assert code == 0, output
-    summary = dmodel.open_result(tmp_path).summary
-    assert summary["displacement_at_half_peak"] == pytest.approx(1.280, rel=0.005)
+@pytest.mark.parametrize(("length", "cells_deep"), [(60, 8), (100, 4)])
+def test_a_slender_cantilever_follows_the_elastica(solve, length, cells_deep):
+    """Its softest modes are lost in single precision."""
+    result = solve(STRIP, cantilever(length, cells_deep))
+    deflection = abs(result.field("uy")[result.points[:, 0] == length].mean())
+    assert deflection == pytest.approx(ELASTICA * length, rel=0.015)  # linear cells are stiffer
+    (warning,) = (text for text in result.summary["warnings"] if "local model" not in text)
+    assert "the solution branches" in warning
+
+
+@pytest.mark.parametrize(("ranks", "route"), [(2, "frontal"), (2, "MUMPS"), (5, "MUMPS")])
+def test_stability_on_several_ranks(run_job, tmp_path, ranks, route):
+    program = Path(__file__).with_name("on_ranks.py")
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(ROOT)}}
+    code, output = run_job(route, ranks=ranks, program=[program], **options)
+    assert code == 0 and "all checks passed" in output, output
 
 
 @pytest.mark.parametrize("is_exact", [True, False])
@@ -94,8 +107,6 @@ def test_negative_modes_against_a_known_spectrum(negative, skipped, is_exact):
     Q, _ = np.linalg.qr(random.normal(size=(200, 200)))
     A = Q * values @ Q.T
     inverse = np.linalg.inv(A) if is_exact else np.eye(200)
-    mode = negative_mode(
-        A.dot, inverse.dot, random.normal(size=200), MPI.COMM_SELF,
-        is_exact=is_exact, skipped=skipped,
-    )  # fmt: skip
+    start, reduction = random.normal(size=200), None if is_exact else 1e-5
+    mode = negative_mode(A.dot, inverse.dot, MPI.COMM_SELF, skipped, start, reduction)
     assert mode @ A @ mode < 0 if negative > skipped else mode is None

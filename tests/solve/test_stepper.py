@@ -1,18 +1,21 @@
 """No step is taken blind, and a run that cannot go on says why."""
 
 import gc
+import math
 
-import numpy as np
 import pytest
 
 import dmodel
 from dmodel.fem.state import State
-from dmodel.solve import attempt, stride
+from dmodel.solve import attempt
 from dmodel.solve.newton import Newton
 from tests.samples import DATA, TINY_PLATE
 from validation.sweep.comparison import curve_distance
 
 INPUTS = DATA / "inputs"
+# Our own output, and no independent values: commit ce2fa5d gives the first with the shortest ramp
+# below, and the second at solver.tolerance = 1e-5.
+SQUARE_PEAK, PULSE_PEAK = 1285.0, 17568.0
 PULLED = {"boundary.2": {"on": {"x": 40.0}, "traction": [2000.0, 0.0]}}
 
 
@@ -20,16 +23,15 @@ PULLED = {"boundary.2": {"on": {"x": 40.0}, "traction": [2000.0, 0.0]}}
 @pytest.mark.slow
 def test_the_peak_does_not_depend_on_where_the_ramp_ends(solve, end):
     ramp = {"boundary.2.ux": end, "loading.duration": 5000 * end}
-    # The first release gives 1285 with the shortest of these ramps.
     assert solve(INPUTS / "first_step.toml", ramp).summary["peak_force"] == pytest.approx(
-        1285, 1e-3
+        SQUARE_PEAK, 1e-3
     )
 
 
 def test_the_step_after_a_corner_does_not_jump_the_peak(solve):
     held = {"boundary.2.ux": [[0, 0], [10, 0.002], [600, 0.002], [650, 0.012], [700, 0.13]]}
     summary = solve(INPUTS / "first_step.toml", held | {"loading.duration": 700.0}).summary
-    assert summary["peak_force"] == pytest.approx(1285, rel=2e-3)
+    assert summary["peak_force"] == pytest.approx(SQUARE_PEAK, rel=2e-3)
 
 
 def test_equal_steps_end_on_corners_and_warn_if_they_are_too_long(solve):
@@ -43,7 +45,7 @@ def test_equal_steps_end_on_corners_and_warn_if_they_are_too_long(solve):
 def test_the_pulse_reaches_its_true_peak_with_adaptive_steps(solve):
     pulse = {"loading.steps": None, "loading.stop_below": 0.9}
     summary = solve(INPUTS / "steps_skip_corner.toml", pulse).summary
-    assert summary["peak_force"] == pytest.approx(17568, rel=2e-3)  # the first release, at 1e-5
+    assert summary["peak_force"] == pytest.approx(PULSE_PEAK, rel=2e-3)
 
 
 def test_the_imbalance_is_that_of_the_columns(solve, bar):
@@ -63,7 +65,7 @@ def test_a_body_that_is_carried_far_is_no_runaway(solve, bar):
 
 
 def test_a_node_that_runs_away_ends_the_run(solve, bar, monkeypatch):
-    monkeypatch.setattr(attempt, "FURTHEST", 0.001)  # of the bar's 40 mm
+    monkeypatch.setattr("dmodel.fem.problem.FURTHEST", 0.001)  # of the bar's 40 mm
     with pytest.raises(dmodel.SolverError, match=r"a node runs away from the body near \(40,"):
         solve(bar, PULLED)
 
@@ -83,10 +85,10 @@ def test_a_run_that_crawls_ends_and_says_where_and_why(solve, bar, monkeypatch):
     """Beyond time 30, every step but a tiny one is made to fail."""
     usual = attempt.Attempts.attempt
 
-    def hampered(self, trail, goal):
-        if goal > 30 and goal - trail.last.time > 1e-5:
+    def hampered(self, history, goal, **options):
+        if goal > 30 and goal - history.last.time > 1e-5:
             raise attempt.StepFailure("Newton's method did not converge", (3.0, 4.0))
-        return usual(self, trail, goal)
+        return usual(self, history, goal, **options)
 
     monkeypatch.setattr(attempt.Attempts, "attempt", hampered)
     with pytest.raises(dmodel.SolverError, match=r"crawls.*did not converge near \(3, 4\)"):
@@ -97,15 +99,6 @@ def test_many_short_equal_steps_are_no_crawl(solve, bar):
     many = {"loading.steps": 10**6, "solver.max_steps": 400, "output.fields_every": 0}
     with pytest.raises(dmodel.SolverError, match="it has taken solver"):
         solve(bar, many | {"boundary.2.ux": [[0, 0], [3e-4, 0.1]]})
-
-
-def test_where_steps_must_end():
-    corners = np.array([15.0, 20.0 + 1e-12, 47.0])
-    stops = [0.0]
-    while stops[-1] < 50:
-        stops.append(stride.next_stop(stops[-1], corners, 50.0, 5))
-    assert stops == [0, 10, 15, 20, 30, 40, 47, 50]
-    assert [stride.next_stop(t, corners, 50.0, None) for t in (0, 30, 47)] == [15, 47, 50]
 
 
 def test_the_limit_load_is_seen_beside_a_prescribed_displacement(bar):
@@ -129,20 +122,17 @@ def test_cut_steps_keep_no_earlier_states_alive(bar):
 
 
 @pytest.mark.slow
-def test_the_damped_last_resort_finds_the_same_equilibrium(solve, monkeypatch):
-    """Here every try that begins near its solution is declared to diverge."""
-    usual = solve("plate_with_hole", TINY_PLATE)
-    used, iterate = [], Newton._iterate
+def test_descent_finds_the_equilibria_of_newtons_method(solve, monkeypatch):
+    usual, plain = solve("plate_with_hole", TINY_PLATE), Newton.solve
+    monkeypatch.setattr(
+        Newton,
+        "solve",
+        lambda *given: plain(*given[:-1], given[-1]._replace(descends_below=math.inf)),
+    )
+    assert curve_distance(solve("plate_with_hole", TINY_PLATE).curve, usual.curve) < 5e-3
 
-    def failing_when_near(newton, attempt):
-        found = iterate(newton, attempt)
-        if attempt.damping:
-            used.append(len(newton.body.broken_cells(found.iterate)))
-        elif attempt.began_near:
-            newton._snes.setConvergedReason(-9)
-        return found
 
-    monkeypatch.setattr(Newton, "_iterate", failing_when_near)
-    monkeypatch.setattr("dmodel.solve.damping.NEARLY_SOLVED", 30.0)
-    damped = solve("plate_with_hole", TINY_PLATE)
-    assert max(used) > 0 and curve_distance(damped.curve, usual.curve) < 5e-3
+def test_the_choice_of_the_curve_does_not_steer_the_steps(solve, bar):
+    other = {"output.curve": {"on": {"y": 0.0}, "direction": "y"}}
+    usual, across = solve(bar).curve, solve(bar, other).curve
+    assert len(usual["time"]) > 20 and list(across["time"]) == list(usual["time"])

@@ -8,6 +8,7 @@ import pytest
 
 import dmodel
 from dmodel.case.schema import Loading
+from dmodel.storage.checkpoint import CHECKPOINT_FORMAT
 from dmodel.storage.stored import mesh_of
 from tests.samples import DATA, assert_same_curve, files_in
 
@@ -72,7 +73,7 @@ def test_a_key_that_the_checkpoint_lacks_must_be_at_its_default(format_1):
         case = LaterCase.model_construct(**dict(format_1.case) | {"loading": loading})
         return dmodel.run(case, format_1.folder, resume=True, quiet=True)
 
-    for version in (1, 2):  # the first resume renews the checkpoint
+    for version in (1, CHECKPOINT_FORMAT):  # the first resume renews the checkpoint
         before = files_in(format_1.folder)
         manifest = json.loads(before[format_1.folder / "checkpoint" / "manifest.json"])
         assert manifest["format_version"] == version

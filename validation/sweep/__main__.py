@@ -10,6 +10,8 @@ import numpy as np
 from validation.sweep.running import add_options, run_seeds, seeds_of
 from validation.sweep.trial import BOUNDS, judge
 
+MOST_EXCUSED = 3
+
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m validation.sweep", description=__doc__)
@@ -20,16 +22,18 @@ def main() -> int:
     compared = seeds_of(options)[: options.fine]
     work = partial(judge, folder=options.out, compared=compared, refine=options.refine)
     verdicts = run_seeds(work, options)
-    for key, bound in BOUNDS.items():
+    for key, bound in BOUNDS[options.refine].items():
         if errors := [100 * abs(v.errors[key]) for v in verdicts if key in v.errors]:
             print(
                 f"{key}: {len(errors)} cases, median {np.median(errors):.2f} %, "
                 f"worst {max(errors):.2f} %, {sum(e > 100 * bound for e in errors)} "
                 f"above {100 * bound:g} %"
             )
-    new = {v.seed: faults for v in verdicts if (faults := v.new_faults(options.refine))}
+    new = {v.seed: v.new_faults for v in verdicts if v.new_faults}
+    excused = sorted(v.seed for v in verdicts if v.is_excused)
+    print(f"off the finer curve, with a warning that the path is not unique: {excused}")
     print(f"faults that are not among the known misses: {new or 'none'}")
-    return int(bool(new))
+    return int(bool(new) or len(excused) > MOST_EXCUSED)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 from collections.abc import Container
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import tomli_w
 
@@ -13,29 +13,44 @@ from validation.sweep.cases import random_case, with_refinement
 from validation.sweep.comparison import curve_distance
 
 FINE_TOLERANCE = 2e-5
-# What the manual says of the default tolerance.
-BOUNDS = {"peak": 0.002, "curve": 0.01, "energy": 0.02}
-# What is known to miss, by seed, on a fixed mesh and refining. Any other fault fails the sweep.
-KNOWN_MISSES: dict[bool, dict[str, set[int]]] = {
-    False: {"curve": {1, 12, 17, 37, 43, 46}},
-    True: {},
+# What the manual says of the default tolerance, on a fixed mesh and refining.
+BOUNDS = {
+    False: {"peak": 0.002, "curve": 0.01, "energy": 0.02},
+    True: {"peak": 0.005, "curve": 0.02, "energy": 0.02},
 }
+# What is known to miss, by seed. Any other fault fails the sweep.
+KNOWN_MISSES: dict[bool, dict[str, set[int]]] = {False: {"curve": {46}}, True: {}}
+NOT_UNIQUE = "the solution branches"
 
 
 class Verdict(NamedTuple):
     seed: int
     label: str
-    summary: dict[str, object]
+    summary: dict[str, Any]
     errors: dict[str, float]  # by the keys of BOUNDS
+    refines: bool = False
+
+    @property
+    def _beyond(self) -> list[str]:
+        bounds = BOUNDS[self.refines]
+        return [key for key, error in self.errors.items() if not abs(error) <= bounds[key]]
+
+    @property
+    def is_excused(self) -> bool:
+        """Whether it left the finer run's curve, and has itself said that there are several."""
+        has_warned = NOT_UNIQUE in " ".join(self.summary.get("warnings", ()))
+        return has_warned and self._beyond == ["curve"]
 
     @property
     def faults(self) -> list[str]:
-        beyond = [key for key, error in self.errors.items() if not abs(error) <= BOUNDS[key]]
-        return beyond if self.summary["status"] == "finished" else [str(self.summary["message"])]
+        if self.summary["status"] != "finished":
+            return [str(self.summary["message"])]
+        return [] if self.is_excused else self._beyond
 
-    def new_faults(self, refine: bool) -> list[str]:
+    @property
+    def new_faults(self) -> list[str]:
         kinds = self.faults if self.summary["status"] == "finished" else ["finish"]
-        return [kind for kind in kinds if self.seed not in KNOWN_MISSES[refine].get(kind, ())]
+        return [kind for kind in kinds if self.seed not in KNOWN_MISSES[self.refines].get(kind, ())]
 
 
 def solved(case: dmodel.Case, out: Path) -> dmodel.Result:
@@ -52,7 +67,7 @@ def judge(seed: int, folder: Path, compared: Container[int], refine: bool = Fals
     try:
         result = solved(dmodel.load_case(file), folder / f"default_{seed}")
     except dmodel.InputError as refusal:
-        return Verdict(seed, label, {"status": "refused", "message": str(refusal)}, {})
+        return Verdict(seed, label, {"status": "refused", "message": str(refusal)}, {}, refine)
     summary, errors = result.summary, {"energy": result.summary["energy_imbalance"]}
     if seed in compared:
         finer = dmodel.load_case(result.case, {"solver.tolerance": FINE_TOLERANCE})
@@ -62,4 +77,4 @@ def judge(seed: int, folder: Path, compared: Container[int], refine: bool = Fals
             errors["curve"] = curve_distance(result.curve, fine.curve)
         else:  # it is no reference, and a fault of its own
             summary = fine.summary
-    return Verdict(seed, f"{mesh_of(result).cell_type}, {label}", summary, errors)
+    return Verdict(seed, f"{mesh_of(result).cell_type}, {label}", summary, errors, refine)

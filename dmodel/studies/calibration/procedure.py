@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from dmodel.case import Case, load_case
 from dmodel.case.schema import tables_read
 from dmodel.case.values import is_number
+from dmodel.checks.before.plan import checked_plan
 from dmodel.job.execution import check_options
-from dmodel.job.plan import make_plan
 from dmodel.job.signals import stop_requests
 from dmodel.mesh import Mesh, save_mesh
 from dmodel.progress.lines import announcer
@@ -78,7 +78,7 @@ def _prepare(
 ) -> list[tuple[Case, Mesh]]:
     """Take the folder, and mesh each case once for all its trials."""
     require_free(out, (*outputs.case_files(len(cases)), outputs.RECORD, outputs.PICTURE), overwrite)
-    plans = [make_plan(case) for case in cases]
+    plans = [checked_plan(case) for case in cases]
     stack.enter_context(claim(out))
     scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dmodel-")))
     for k, plan in enumerate(plans):

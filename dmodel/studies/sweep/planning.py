@@ -11,7 +11,7 @@ from dmodel.case.bundled import STUDIES, locate
 from dmodel.case.messages import suggestion, validated
 from dmodel.case.overrides import with_full_path
 from dmodel.case.source import read_toml
-from dmodel.job.plan import make_plan
+from dmodel.checks.before.plan import checked_plan
 from dmodel.mesh import Mesh, save_mesh
 from dmodel.storage.fields import scalar_names
 from dmodel.studies.identity import input_digest
@@ -59,10 +59,10 @@ def _checked_mesh(case: Case, meshed: dict[str, Path], scratch: Path) -> Mesh:
     key = repr((case.mesh.file, sorted(case.mesh.parameters.items())))
     if key in meshed:
         try:
-            return make_plan(on_saved_mesh(case, meshed[key])).mesh
+            return checked_plan(on_saved_mesh(case, meshed[key])).mesh
         except InputError:
             pass  # refused again below, in words that name the user's file
-    mesh = make_plan(case).mesh
+    mesh = checked_plan(case).mesh
     save_mesh(mesh, meshed.setdefault(key, scratch / f"{len(meshed)}.npz"))
     return mesh
 

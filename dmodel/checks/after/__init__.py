@@ -1,0 +1,1 @@
+"""What only the whole run shows."""

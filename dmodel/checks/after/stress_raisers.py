@@ -1,0 +1,68 @@
+"""Whether a crack is the work of the way in which the body is held or loaded there.
+
+A point, the rim of a punch and the corner of a clamp raise the stress without bound as the cells
+get finer. A plane of symmetry, a roller under a whole side and a load on a whole face do not.
+"""
+
+import numpy as np
+
+from dmodel.case import LoadHistory
+from dmodel.case.schema import Boundary
+from dmodel.fem.domain import Array
+from dmodel.mesh import Mesh, MeshSet, loaded_facets
+from dmodel.mesh.geometry import facet_normals
+from dmodel.mesh.topology import exterior_facets, find_rows
+from dmodel.plan.model import Plan
+
+SMOOTH = 0.9  # the cosine between two facets that go on as one surface: a bend of up to 25 degrees
+# A reaction counts from this share of the largest one. At the corner of a clamp, the one that
+# holds back the contraction is about nu times that which pulls.
+CARRIES = 0.02
+
+
+def _normals(mesh: Mesh, facets: Array) -> Array:
+    normals = facet_normals(mesh.points[facets])
+    return normals / np.linalg.norm(normals, axis=1, keepdims=True)
+
+
+def _ends_within_a_surface(mesh: Mesh, facets: Array) -> bool:
+    """Whether the surface goes on smoothly beyond these facets, or there are none."""
+    if not len(facets):
+        return True
+    others = exterior_facets(mesh)
+    others = others[(find_rows(others, facets) < 0) & np.isin(others, facets).any(axis=1)]
+    at_nodes = np.zeros(mesh.points.shape)
+    at_nodes[facets] = _normals(mesh, facets)[:, None]
+    return bool((np.einsum("fcx,fx->fc", at_nodes[others], _normals(mesh, others)) > SMOOTH).any())
+
+
+def _raises_stress(
+    mesh: Mesh, boundary: Boundary, chosen: MeshSet, cell: int, reactions: Array
+) -> bool:
+    facets = loaded_facets(mesh, chosen)
+    is_patch = _ends_within_a_surface(mesh, facets)
+    near = mesh.cells[cell]
+    if is_patch:  # under a punch the damage may begin just below the surface
+        near = mesh.cells[np.isin(mesh.cells, near).any(axis=1)]
+    if not len(touched := np.intersect1d(near, chosen.nodes)):
+        return False
+    if is_patch and boundary.is_loaded():
+        return True
+    normals = _normals(mesh, facets)
+    for axis, history in boundary.displacements().items():
+        if len(facets) and np.allclose(np.abs(normals[:, axis]), 1.0):
+            # A fixed patch is the ligament of a symmetric body, unless it only pushes: a bearing.
+            outward = reactions[chosen.nodes, axis] * normals[0, axis]
+            pushes = outward.sum() < -0.9 * np.abs(outward).sum()
+            if is_patch and (pushes or LoadHistory.of(history, 1.0).values.any()):
+                return True
+        elif np.abs(reactions[touched, axis]).max() > CARRIES * np.abs(reactions).max():
+            return True
+    return False
+
+
+def boundary_at(plan: Plan, cell: int, reactions: Array) -> int | None:
+    """The position of a boundary that raises the stress in this cell. `reactions` are by node."""
+    pairs = enumerate(zip(plan.case.boundary, plan.places, strict=True))
+    found = (i for i, pair in pairs if _raises_stress(plan.mesh, *pair, cell, reactions))
+    return next(found, None)

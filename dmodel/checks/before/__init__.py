@@ -1,0 +1,1 @@
+"""What a case and its mesh show, with no solving."""

@@ -1,0 +1,195 @@
+"""The damaging bulk: the two weak forms, over the material's update at the Gauss points."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from dolfinx import fem
+
+from dmodel.fem import forms
+from dmodel.fem.domain import Array, Domain
+from dmodel.fem.integrals import Integral
+from dmodel.fem.terms.kept_tangents import CellStates, KeptTangents
+from dmodel.fem.terms.term import Assembly, Configuration, Increment, Term
+from dmodel.material.memory import CRACKED, Dissipation, PointStates
+from dmodel.material.points import MaterialPoints, Observed, PointFailure
+from dmodel.system.clock import Clock
+from dmodel.system.errors import StepFailure
+
+# When a strip first turns unstable, xi differs by up to 0.04 % from the solver's noise alone, and
+# by 0.6 % or more if the strip narrows by 0.01 %.
+UNIFORM = 1.5e-3
+
+
+class Bulk(Term):
+    """Its history is D and xi. `cell_law` and `metric` are by cell of the whole mesh."""
+
+    def __init__(
+        self,
+        domain: Domain,
+        material: MaterialPoints,
+        cell_law: Array,
+        gradient: Array,
+        clock: Clock,
+        metric: Array | None = None,
+    ) -> None:
+        self.domain, self.material, self.cell_law, self.clock = domain, material, cell_law, clock
+        self.region = np.repeat(cell_law[domain.cell_ids], len(domain.points)).astype(np.int32)
+        self._dissipation = Dissipation(material.parameters, self.region)
+
+        # The coefficients of the forms, and the configurations whose values and tangents they hold.
+        self._loaded: Configuration | None = None
+        self._linearised: Configuration | None = None
+        self._observed: tuple[Configuration, Observed] | None = None
+        size = material.strain_size
+        self._function = w = fem.Function(domain.space)
+        response, self._response = domain.quadrature_function(size)
+        tangent, self._tangent = domain.quadrature_function(size, size)
+        self._state_slope = np.zeros((len(domain.dV), material.state_size, size))
+
+        self._kept = KeptTangents(domain, material.stress_size)
+        self._may_close = material.parameters["closure"][self.region] != 0.0
+
+        moduli = [self._by_region(values) for values in (material.penalties, gradient)]
+        if metric is not None:
+            function, at_points = domain.quadrature_function(*metric.shape[1:])
+            domain.by_cell(at_points)[:] = metric[domain.cell_ids, None]
+            moduli.append(function)
+        self._strain = domain.expression(forms.point_strain(w))
+        self._internal = Integral(domain, forms.internal_work, w, response, *moduli).whole
+        self.stiffness = Integral(domain, forms.internal_work_change, w, response, tangent, *moduli)
+        self._psi_dbar = None
+        if gradient.size:
+            self._psi_dbar = Integral(domain, forms.micromorphic_energy, w, response, *moduli).whole
+
+    def _by_region(self, values: Array) -> Any:
+        """A coefficient from rows of (region, field). A constant assembles fastest."""
+        if (values == values[0]).all():
+            return fem.Constant(self.domain.mesh, values[0].copy() if values.size else 0.0)
+        function, at_points = self.domain.quadrature_function(values.shape[1])
+        at_points[:] = values[self.region]
+        return function
+
+    def _update_points(
+        self, increment: Increment, strain: Array, start: PointStates, **more: Array
+    ) -> PointStates:
+        place, committed = None, increment.committed.rows
+        with self.clock.phase("material"):
+            rows, last = start.rows.copy(), self._linearised
+            # Not for equal steps, whose curves repeat to round-off only from the same first guess.
+            is_adaptive = increment.earlier is not None
+            if is_adaptive and last and start is last.points and increment is last.increment:
+                self.material.predict(committed, last.strain, strain, self._state_slope, state=rows)
+            earlier = None if increment.earlier is None else increment.earlier.rows
+            try:
+                self.material.update(
+                    self.region, strain, committed, increment.dt, state=rows,
+                    response=self._response, earlier=earlier, dt_ratio=increment.dt_ratio, **more,
+                )  # fmt: skip
+            except PointFailure as failure:
+                place = self.domain.position(failure.point)
+        with self.clock.phase("waiting"):
+            places = [p for p in self.domain.comm.allgather(place) if p is not None]
+        if places:
+            raise StepFailure("the damage update of a Gauss point found no solution", places[0])
+        return PointStates(rows)
+
+    def _load(self, x: Configuration) -> None:
+        if self._loaded is not x:
+            self.domain.assign(self._function, x.w)
+            self._response[:], self._loaded = x.response, x
+
+    def updated(
+        self, increment: Increment, time: float, w: Array, start: PointStates
+    ) -> Configuration:
+        """The local solver begins at `start`. May raise `StepFailure`."""
+        self._loaded = None
+        self.domain.assign(self._function, w)
+        strain = self.domain.at_points(self._strain)
+        points = self._update_points(increment, strain, start)
+        self._loaded = Configuration(increment, time, w, points, strain, self._response.copy())
+        return self._loaded
+
+    def forces(self, x: Configuration) -> Array:
+        self._load(x)
+        return self.domain.assemble(self._internal)
+
+    def _observe(self, x: Configuration) -> Observed:
+        if self._observed is None or self._observed[0] is not x:
+            self._observed = x, self.material.observe(self.region, x.strain, x.points.rows)
+        return self._observed[1]
+
+    def stored_energy(self, x: Configuration) -> float:
+        self._load(x)
+        of_dbar = 0.0 if self._psi_dbar is None else fem.assemble_scalar(self._psi_dbar)
+        return float(self._observe(x).energy @ self.domain.dV + of_dbar)
+
+    def _cell_states(self, x: Configuration) -> CellStates:
+        domain, may_jump = self.domain, np.zeros(len(self.domain.cell_ids), bool)
+        if self._may_close.any():  # a crack's stiffness then jumps at any strain, however small
+            may_jump = domain.cell_sums(self._may_close & x.points.is_damaged) > 0
+        u = self._function.x.array.reshape(-1, domain.block_size)[:, : domain.dimension]
+        S, xi = domain.by_cell(x.response)[:, 0, : self.material.stress_size], x.points.xi
+        return CellStates(u, S, domain.cell_sums(xi), xi - x.increment.committed.xi, may_jump)
+
+    def renewed_cells(self, x: Configuration, is_exact: bool) -> Array:
+        self._load(x)
+        last, self._linearised = self._linearised, None  # a failure leaves tangents half written
+        is_new_step = last is None or last.increment is not x.increment
+        cells = self._kept.renew(self._cell_states(x), is_exact or last is None, is_new_step)
+        self._update_points(
+            x.increment, x.strain, x.points, chosen=self.domain.points_of(cells),
+            tangent=self._tangent, state_slope=self._state_slope,
+        )  # fmt: skip
+        self._linearised = x
+        return cells
+
+    def add_stiffness(self, x: Configuration, assembly: Assembly) -> None:
+        assembly.add_form(self.stiffness.over(assembly.cells))
+
+    def forget_tangents(self) -> None:
+        self._linearised = None
+
+    def largest_damage(self, x: Configuration) -> float:
+        return self.domain.largest(self._observe(x).largest_damage)
+
+    def dissipated(self, points: PointStates) -> float:
+        """By damage, so far."""
+        return self.domain.integral(self._dissipation.by_damage(points))
+
+    def viscous_loss(self, x: Configuration) -> float:
+        """Within the step."""
+        start, dt, *_ = x.increment
+        return self.domain.integral(self._dissipation.by_viscosity(start, x.points, dt))
+
+    @cached_property
+    def _dissipation_change(self) -> tuple[Any, Array]:
+        slope, values = self.domain.quadrature_function(self.material.strain_size)
+        return Integral(self.domain, forms.point_work, self._function, slope).whole, values
+
+    def dissipation_gradient(self, x: Configuration) -> Array:
+        """By the nodal values. The tangents must be those of x."""
+        assert self._linearised is x
+        self._load(x)
+        form, slope = self._dissipation_change
+        slope[:] = self._dissipation.slope(x.points, self._state_slope)
+        return self.domain.assemble(form)
+
+    def has_cracks_that_close(self, x: Configuration) -> bool:
+        return self.domain.total(self._may_close & x.points.is_damaged) > 0
+
+    def is_uniform(self, points: PointStates) -> bool:
+        """Whether most of the damaged points are alike, but for the solver's noise."""
+        domain, xi = self.domain, points.xi
+        is_alike = xi > (1.0 - UNIFORM) * domain.largest(xi)
+        return domain.total(is_alike) > 0.5 * domain.total(xi > 0.0) > 0
+
+    def is_cracked_where_strained(self, points: PointStates, change: Array) -> bool:
+        """At the point that a small multiple of these nodal values strains most."""
+        domain, self._loaded = self.domain, None
+        size = domain.largest(change[:, : domain.dimension])
+        small = np.sqrt(np.finfo(float).eps) * domain.input.size
+        domain.assign(self._function, change * (small / size if size else 0.0))
+        E = domain.at_points(self._strain)[:, : self.material.stress_size]
+        sizes = np.sqrt((E * E).sum(axis=1) + (E * E)[:, domain.dimension :].sum(axis=1))
+        return domain.largest(sizes[points.largest_damage > CRACKED]) == domain.largest(sizes) > 0

@@ -1,0 +1,80 @@
+"""Which cells need a new tangent. Most are elastic, and their part of the Jacobian hardly changes.
+
+Keeping it slows Newton's method a little, and does not touch the residual that it converges on.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dmodel.fem.domain import Array, Domain
+
+MOST_DISTORTION = 2e-3  # the strain or rotation of a cell since its tangent was found
+# The stress of the kept cells enters the Jacobian too, where its rise makes a part buckle.
+MOST_STRESS_RISE = 0.01
+MOST_STRESS_CHANGE = 0.1
+# Within a step, a damaging point may keep its tangent until its growth changes by this share.
+MOST_GROWTH_CHANGE = 0.03
+MOST_STALE = 0.7  # of the cells; keeping the few others would save nothing
+
+
+class CellStates(NamedTuple):
+    u: Array  # by node, ghosts included
+    S: Array
+    xi: Array
+    growth: Array  # of xi in this step, at each Gauss point
+    may_jump: Array  # so that its tangent holds for this iterate alone
+
+
+class KeptTangents:
+    """Remembers what each cell's tangent was found for."""
+
+    def __init__(self, domain: Domain, stress_size: int) -> None:
+        self._domain, count = domain, len(domain.cell_ids)
+        self._nodes = np.ascontiguousarray(domain.space.dofmap.list.T)
+        edges = self._edges(domain.input.points[domain.node_ids])
+        self._allowed = MOST_DISTORTION * np.abs(edges).max(axis=(0, 1))
+        self._root_volumes = np.sqrt(domain.cell_sums(domain.dV))
+        self._edges_then, self._S_then = np.zeros_like(edges), np.zeros((stress_size, count))
+        self._growth_then = np.zeros(len(domain.dV))
+        self._xi_then = np.full(count, np.nan)  # which equals no other
+
+    def _edges(self, values: Array) -> Array:
+        """Differences from the first node, as (direction, node, cell)."""
+        at_nodes = np.ascontiguousarray(values.T).take(self._nodes, axis=1)
+        return at_nodes[:, 1:] - at_nodes[:, :1]
+
+    def _has_stress_moved(self, S: Array, is_kept: Array) -> bool:
+        now, then = (S * is_kept).ravel(), (self._S_then * is_kept).ravel()
+        sums = self._domain.comm.allreduce(np.array([now @ now, then @ then, now @ then]))
+        is_higher = sums[0] > (1.0 + MOST_STRESS_RISE) ** 2 * sums[1]
+        return bool(is_higher or sums[0] + sums[1] - 2 * sums[2] > MOST_STRESS_CHANGE**2 * sums[1])
+
+    def _at_new_step(self, now: CellStates, is_changing: Array) -> Array:
+        """Newton's corrections are small, so distortion and stress are judged once in a step."""
+        edges, S = self._edges(now.u), now.S.T * self._root_volumes
+        is_stale = is_changing | (now.xi != self._xi_then)
+        is_stale |= np.abs(edges - self._edges_then).max(axis=(0, 1)) > self._allowed
+        is_stale |= self._has_stress_moved(S, ~is_stale)
+        np.copyto(self._edges_then, edges, where=is_stale)
+        np.copyto(self._S_then, S, where=is_stale)
+        return is_stale
+
+    def renew(self, now: CellStates, is_exact: bool, is_new_step: bool) -> Array:
+        """The cells to renew now. Collective."""
+        domain = self._domain
+        is_changing = now.may_jump | (domain.cell_sums(now.growth) > 0.0)
+        if is_new_step:
+            is_stale = self._at_new_step(now, is_changing)
+        else:
+            allowed = MOST_GROWTH_CHANGE * now.growth
+            has_moved = np.abs(now.growth - self._growth_then) > allowed
+            is_stale = now.may_jump | (domain.cell_sums(has_moved) > 0)
+        changing, stale = domain.comm.allreduce(np.count_nonzero([is_changing, is_stale], 1))
+        if is_exact or not changing or stale > MOST_STALE * len(domain.input.cells):
+            is_stale[:] = True
+            self._edges_then, self._S_then = self._edges(now.u), now.S.T * self._root_volumes
+        np.copyto(self._xi_then, np.where(is_changing, np.nan, now.xi), where=is_stale)
+        cells = np.flatnonzero(is_stale)
+        domain.by_cell(self._growth_then)[cells] = domain.by_cell(now.growth)[cells]
+        return cells

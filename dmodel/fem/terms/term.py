@@ -1,0 +1,68 @@
+"""What a part of the virtual work offers, and what it is given."""
+
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from dmodel.fem.domain import Array
+from dmodel.material.memory import PointStates
+
+
+class Increment(NamedTuple):
+    """What stays fixed during a step."""
+
+    committed: PointStates
+    dt: float
+    earlier: PointStates | None = None  # a step before; without it, the rule is backward Euler
+    dt_ratio: float = 0.0  # dt over that of the step before
+
+
+class Configuration(NamedTuple):
+    """The body at some nodal values, with its Gauss points updated."""
+
+    increment: Increment
+    time: float
+    w: Array  # u and then dbar, by owned node
+    points: PointStates
+    strain: Array
+    response: Array
+
+
+class Assembly(Protocol):
+    """The stiffness by the nodal values, while it is put together."""
+
+    cells: Array  # a form over the body need cover only these
+
+    def add_form(self, form: Any) -> None: ...
+
+    def add_to_nodes(self, nodes: Array, blocks: Array) -> None:
+        """To the diagonal blocks of these owned nodes."""
+
+
+class Term:
+    """Override what the term has. Every method is collective, and may come in any order.
+
+    Forces are arrays of (owned node, component). The residual is `forces` less `loads`.
+    """
+
+    def forces(self, x: Configuration) -> Array | float:
+        """The inner ones, whose work is stored or dissipated."""
+        return 0.0
+
+    def loads(self, time: float) -> Array | float:
+        """The outer ones, whose work counts as `external_work`."""
+        return 0.0
+
+    def stored_energy(self, x: Configuration) -> float:
+        """This rank's part."""
+        return 0.0
+
+    def renewed_cells(self, x: Configuration, is_exact: bool) -> Array:
+        """Those at whose nodes the stiffness of x differs from that last added.
+
+        An exact Jacobian is assembled anew everywhere.
+        """
+        return np.zeros(0, np.int64)
+
+    def add_stiffness(self, x: Configuration, assembly: Assembly) -> None:
+        """The derivative of `forces`. It is called after `renewed_cells`."""

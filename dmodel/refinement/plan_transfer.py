@@ -1,0 +1,74 @@
+"""Lay a plan onto a finer mesh. What it selected stays the same part of the body."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from dmodel.fem.domain import Array
+from dmodel.fem.probes import Location, locate, nearest_within
+from dmodel.fem.terms.dead_loads import DeadLoad
+from dmodel.mesh import Mesh, MeshSet
+from dmodel.mesh.simplex import as_simplex_facets, as_simplices
+from dmodel.plan.model import Plan
+from dmodel.refinement.nesting import Nesting
+
+
+def _probes(plan: Plan, mesh: Mesh) -> list[Location]:
+    points = (at for probe in plan.case.probe for at in (probe.at, probe.minus) if at is not None)
+    return [locate(mesh, at) or nearest_within(mesh, at) for at in map(np.array, points)]
+
+
+def _borne_by(load: DeadLoad, bearers: Array) -> DeadLoad:
+    return load._replace(facets=bearers, shared_by=None if load.shared_by is None else bearers)
+
+
+def _moved(
+    plan: Plan,
+    mesh: Mesh,
+    parent: Array,
+    set_of: Callable[[MeshSet], MeshSet],
+    load_of: Callable[[DeadLoad], DeadLoad],
+) -> Plan:
+    places = list(map(set_of, plan.places))
+    held = [p for p, b in zip(places, plan.case.boundary, strict=True) for _ in b.displacements()]
+    return plan._replace(
+        mesh=mesh,
+        places=places,
+        supports=[s._replace(nodes=p.nodes) for s, p in zip(plan.supports, held, strict=True)],
+        dead_loads=list(map(load_of, plan.dead_loads)),
+        cell_region=plan.cell_region[parent],
+        initial_damage=plan.initial_damage[parent],
+        curve_set=set_of(plan.curve_set),
+        probes=_probes(plan, mesh),
+    )
+
+
+def on_simplices(plan: Plan) -> Plan:
+    """The plan that a refining run starts from."""
+    mesh, parent = as_simplices(plan.mesh)
+
+    def set_of(part: MeshSet) -> MeshSet:
+        cells = np.flatnonzero(np.isin(parent, part.cells))
+        return replace(part, facets=as_simplex_facets(part.facets), cells=cells)
+
+    def load_of(load: DeadLoad) -> DeadLoad:
+        return load if load.facets is None else _borne_by(load, as_simplex_facets(load.facets))
+
+    moved = _moved(plan, mesh, parent, set_of, load_of)
+    return moved._replace(origin=np.arange(len(parent)))
+
+
+def on_finer_mesh(first: Plan, mesh: Mesh, origin: Array) -> Plan:
+    """`origin` is the cell of the first plan's mesh that each cell lies in."""
+    nesting = Nesting(first.mesh, mesh, origin)
+
+    def load_of(load: DeadLoad) -> DeadLoad:
+        if load.facets is None or load.is_on_points:
+            return load
+        if load.facets.shape[1] > 1:
+            return _borne_by(load, nesting.facets(load.facets))
+        shares = nesting.shares(load.facets.ravel())
+        return _borne_by(load, np.flatnonzero(shares)[:, None])._replace(shares=shares)
+
+    return _moved(first, mesh, origin, nesting.inherited, load_of)._replace(origin=origin)

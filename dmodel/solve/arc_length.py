@@ -1,0 +1,31 @@
+"""Arc-length control by the dissipated energy, after Gutiérrez (2004)."""
+
+from collections.abc import Callable
+from typing import Any
+
+from dmodel.solve.history import History, Parameter
+from dmodel.solve.problem import Array, Equilibrium, Iterate, Problem, dot
+
+
+def bordered_correction(
+    problem: Problem[Any], x: Iterate, at_fixed_load: Array, goal: float,
+    respond: Callable[[Iterate, float], Array],
+) -> tuple[Array, float, float]:  # fmt: skip
+    """Add the change of load that dissipates up to `goal`. Collective.
+
+    `respond` gives the change of q with the loads of a later time. Returns the whole correction,
+    the new time, and the rate of the dissipation with the load.
+    """
+    later = x.guess.time + problem.duration
+    response = respond(x, later)
+    dissipated, gradient, by_loads = problem.dissipation(x, later)
+    rate = dot(problem.comm, gradient, response) + by_loads
+    share = (goal - dissipated - dot(problem.comm, gradient, at_fixed_load)) / rate if rate else 0.0
+    return at_fixed_load + share * response, x.guess.time + share * problem.duration, rate
+
+
+def switched[S: Equilibrium](history: History[S], parameter: Parameter) -> History[S]:
+    """To steps in that parameter, if the last step has advanced it. Their relative size stays."""
+    other = history.but(parameter=parameter)
+    old, new = abs(history.last_size), abs(other.last_size)
+    return other.but(size=history.control.size * new / old) if old and new else history

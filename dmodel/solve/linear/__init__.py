@@ -1,0 +1,1 @@
+"""GMRES, its preconditioners, and when they are renewed."""
