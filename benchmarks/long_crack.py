@@ -1,4 +1,4 @@
-"""A long narrow crack on one core: this version, the first release, and EasyFEA.
+"""A long narrow crack on one core: this version, release 0.3, and EasyFEA.
 
     python -m benchmarks.long_crack MESH
 
@@ -18,7 +18,7 @@ from pathlib import Path
 from benchmarks.harness import hardware, print_table
 
 HERE = Path(__file__).parent
-FIRST_RELEASE = "ce2fa5d"
+RELEASE = "a8b8a6c"
 PEER = ("EasyFEA==7.1.*", "pypardiso")
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "MKL", "OPENBLAS")}
 
@@ -38,9 +38,9 @@ def with_dmodel(source: Path, mesh: Path, out: Path) -> tuple[float, dict[str, f
     return timed(command, source)[0], json.loads((out / "summary.json").read_text())
 
 
-def first_release(folder: Path) -> Path:
+def exported_release(folder: Path) -> Path:
     if not folder.exists():
-        export = ["git", "archive", FIRST_RELEASE]
+        export = ["git", "archive", RELEASE]
         archive = subprocess.run(export, cwd=HERE.parent, capture_output=True, check=True).stdout
         folder.mkdir(parents=True)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
@@ -64,7 +64,7 @@ def main() -> None:
     options = parser.parse_args()
     mesh, out = options.mesh.resolve(), options.out.resolve()
     runs = {
-        FIRST_RELEASE: with_dmodel(first_release(out / "release"), mesh, out / "then"),
+        RELEASE: with_dmodel(exported_release(out / "release"), mesh, out / "then"),
         "this version": with_dmodel(HERE.parent, mesh, out / "now"),
         "EasyFEA": with_peer(out / "peer", mesh),
     }
@@ -74,7 +74,7 @@ def main() -> None:
         for name, (seconds, facts) in runs.items()
     ]
     print(hardware())
-    print_table(["", "Seconds", "This version over it", *keys], rows)
+    print_table(["", "Seconds", "Our time over its time", *keys], rows)
 
 
 if __name__ == "__main__":

@@ -31,8 +31,6 @@ def _remedies(case: Case, rows: list[Row]) -> list[str]:
         remedies.append("a larger material.eta_v")
     if rows[-1]["max_damage"] > 0.99:
         remedies.append("loading.stop_below, if the part is already broken")
-        if case.material.c_d is not None and case.material.c_d < 0.5:
-            remedies.append("material.a_h nearer to 1, which keeps D below 1 when c_d is small")
     return [*remedies, "finer cells at that place"]
 
 

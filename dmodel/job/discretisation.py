@@ -31,7 +31,7 @@ from dmodel.system.clock import Clock
 from dmodel.system.errors import StepFailure
 from dmodel.system.parallel import is_safe, on_root
 
-VISCOUS_BANDS = 100.0  # up to this size the whole viscosity takes under 1 % of a crack's energy
+VISCOUS_BANDS = 100.0  # in a part of up to so many, the whole derived viscosity acts
 LEAST_VISCOSITY = 1e-3  # with less, the steps of a snap would be lost in the round-off of the time
 
 

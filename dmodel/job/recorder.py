@@ -125,7 +125,7 @@ class Recorder:
 
     def look_back(self, history: History[State], discrete: Discretisation) -> None:
         """Warn of what the whole run shows. After the last checkpoint: a resume judges anew."""
-        if self._cracks.start is None:  # the checkpoints of the first release do not hold it
+        if self._cracks.start is None:  # a checkpoint of format 1 does not hold it
             has_dropped = self.landmarks.past_the_peak() is not None
             self._cracks = followed(
                 self._cracks, discrete.plan, discrete.domain, history, has_dropped

@@ -14,6 +14,7 @@ CRACKS = DATA / "cracks"
 # The clamped strip: from the compliances of elastic, second-order solutions with a = 29 and 31.
 STRIP = 254.0
 FIRST_JUMP = 0.999  # following the crack further takes several times as long
+COMPACT = {"pmma": (3000.0, 0.35, 0.3), "glass": (70000.0, 0.22, 0.0076)}  # E, nu and G_f
 
 
 def compact_load(E, nu, energy):
@@ -34,20 +35,11 @@ def test_a_notched_strip_from_any_first_mesh(solve, h):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("name", "load"),
-    [("pmma", compact_load(3000.0, 0.35, 0.3)), ("glass", compact_load(70000.0, 0.22, 0.0076))],
-)
-def test_a_compact_specimen(solve, name, load):
-    changes = {
-        "loading.stop_below": 0.97 if name == "pmma" else FIRST_JUMP,
-        "output.fields_every": 0,
-    }
-    result = solve(CRACKS / f"compact_{name}.toml", changes)
-    error = result.summary["peak_force"] / load - 1
-    if name == "pmma" and -0.06 < error < -0.05:
-        pytest.xfail(f"a known miss, {error:.1%}: its crack is only 140 bands long")
-    assert abs(error) < 0.05
+@pytest.mark.parametrize("name", COMPACT)
+def test_a_compact_specimen(solve, name):
+    changes = {"loading.stop_below": 0.97 if name == "pmma" else FIRST_JUMP}
+    result = solve(CRACKS / f"compact_{name}.toml", changes | {"output.fields_every": 0})
+    assert result.summary["peak_force"] == pytest.approx(compact_load(*COMPACT[name]), rel=0.05)
 
 
 @pytest.mark.slow

@@ -5,11 +5,14 @@ import pytest
 from scipy.linalg import fractional_matrix_power, logm
 from scipy.spatial.transform import Rotation
 
+from dmodel.material.memory import PointStates
 from dmodel.material.points import PointFailure
 from tests.material.states import (
+    BY_STRESS,
     COMMITTED,
     MODELS,
     NON_COAXIAL,
+    OPTIONS,
     STATES,
     STRAIN,
     as_matrices,
@@ -145,3 +148,33 @@ def test_a_bad_guess_does_not_change_the_result():
     law, (strain, committed) = material("C", 3), random_states("C", 3, 40, seed=6)
     hopeless = update(law, strain, committed, guess=np.array([2.0, -1, 0, 5, 0, 0, 9]))
     np.testing.assert_allclose(hopeless.state, update(law, strain, committed).state, atol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["paper", "both", "default"])
+def test_a_broken_point_has_an_update_at_any_strain(name):
+    """However askew to its crack, and up to a stretch of e."""
+    parameters = (PARAMETERS | OPTIONS | BY_STRESS)[name]._replace(eta_v=1e-3)
+    random, count = np.random.default_rng(0), 200
+
+    def turned(values):
+        Q = Rotation.from_rotvec(random.uniform(0, np.pi, (count, 1)) * [0, 0, 1]).as_matrix()
+        return (Q * values[:, None] @ Q.mT)[:, [0, 1, 2, 0], [0, 1, 2, 1]]
+
+    d = 1 - 10 ** random.uniform([-9, -3, -3], [-6, 0, 0], (count, 3))
+    eta = 10 ** random.uniform(-3, 0, (count, 1)) * random.uniform(
+        [1, -1, 0], [1, 1, 0], (count, 3)
+    )
+    strain = np.column_stack([turned(np.expm1(2 * eta) / 2)[:, [0, 1, 3]], d.mean(1), 3 * d.var(1)])
+    committed = np.column_stack([turned(d), np.ones(count)])
+    out = update(material("C", 2, parameters), strain, committed)
+    assert np.isfinite(out.response).all() and np.isfinite(out.tangent).all()
+    assert PointStates(out.state).largest_damage.max() < 1.0
+    assert out.state[:, -1].min() == 1.0 and np.mean(out.state[:, -1] > 1.0) > 0.2
+
+
+def test_the_distance_of_two_states_does_not_depend_on_the_axes():
+    along, askew = (
+        PointStates(np.array([row])) for row in ([0.4, 0, 0, 0, 1], [0.2, 0.2, 0, 0.2, 1])
+    )
+    intact = PointStates.intact(1, 2)
+    assert along.distance(intact) == pytest.approx(0.4) == askew.distance(intact)

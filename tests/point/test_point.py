@@ -12,6 +12,8 @@ from dmodel.material.parameters import Parameters
 from dmodel.material.points import MaterialPoints
 from dmodel.point.driver import respond
 from dmodel.storage.curve import as_columns, read_rows
+from dmodel.system.errors import StepFailure
+from tests.samples import PAPER
 
 MU, K = 55000.0, 61666.6667
 E, NU = 9 * K * MU / (3 * K + MU), (3 * K - 2 * MU) / (6 * K + 2 * MU)
@@ -118,3 +120,10 @@ def test_a_point_starts_neither_mpi_nor_dolfinx(tmp_path):
     )
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
     assert Path(tmp_path, "results/point_uniaxial/point.csv").exists()
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_iterate_that_diverges_fails_without_an_overflow():
+    material = MaterialPoints([PAPER], (), (), 3)
+    with pytest.raises(StepFailure, match="cannot be met"):
+        respond(material, np.array([1e200, 0, 0, 0, 0, 0]), PointStates.intact(1, 3), 1.0)

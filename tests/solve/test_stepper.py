@@ -136,3 +136,10 @@ def test_the_choice_of_the_curve_does_not_steer_the_steps(solve, bar):
     other = {"output.curve": {"on": {"y": 0.0}, "direction": "y"}}
     usual, across = solve(bar).curve, solve(bar, other).curve
     assert len(usual["time"]) > 20 and list(across["time"]) == list(usual["time"])
+
+
+@pytest.mark.slow
+def test_a_part_that_is_pushed_through_itself_ends_and_says_so(solve):
+    crushed = {"mesh.parameters.h": 3.0, "boundary.2.uy": -10.0, "material.theta": 0.0}
+    with pytest.raises(dmodel.SolverError, match=r"(?s)pushed through itself near.*closure"):
+        solve("plate_with_hole", crushed | {"output.fields_every": 0, "solver.max_steps": 200})

@@ -8,9 +8,12 @@ import pytest
 
 import dmodel
 from dmodel.case.schema import Loading
-from dmodel.storage.checkpoint import CHECKPOINT_FORMAT
+from dmodel.job.compatibility import plan_to_go_on
+from dmodel.plan.cell_laws import cell_laws
+from dmodel.storage.checkpoint import CHECKPOINT_FORMAT, read_manifest
 from dmodel.storage.stored import mesh_of
 from tests.samples import DATA, assert_same_curve, files_in
+from validation.sweep.comparison import curve_distance
 
 LONGER = {"boundary.2.ux": 0.45, "loading.duration": 225.0, "loading.steps": 5}
 
@@ -120,3 +123,20 @@ def test_checkpoint_format_4_and_mesh_format_2_resume(solve, tmp_path):
     assert not any("began with" in text for text in resumed.summary["warnings"])
     whole = solve(old.case).curve
     assert resumed.curve["displacement"] == pytest.approx(whole["displacement"], rel=1e-5)
+
+
+def test_checkpoint_format_4_keeps_the_shape_of_its_softening():
+    folder = DATA / "checkpoint_format_4"
+    case = dmodel.load_case(dmodel.open_result(folder).case, {"material.fracture_energy": 0.1})
+    then, now = (cell_laws(plan_to_go_on(case, m)).laws for m in (read_manifest(folder), None))
+    assert {law.parameters.p_d for law in then} == {1.0} and now[-1].parameters.p_d < 0.5
+
+
+def test_checkpoint_format_5_resumes(solve, tmp_path):
+    """Two ranks wrote it with adaptive steps, and were stopped on the falling branch."""
+    old = dmodel.open_result(shutil.copytree(DATA / "checkpoint_format_5", tmp_path / "old"))
+    assert (
+        old.summary["status"] == "interrupted" and read_manifest(old.folder)["format_version"] == 5
+    )
+    resumed = dmodel.run(old.case, old.folder, resume=True, quiet=True)
+    assert curve_distance(resumed.curve, solve(old.case).curve) < 5e-3
