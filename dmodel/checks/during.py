@@ -89,7 +89,7 @@ def inversion_warning(observer: Observer, state: State) -> str | None:
     domain, J = observer.domain, observer.volume_ratios(state)
     if not domain.total(J <= 0.0):
         return None
-    now, then = (domain.nodal_integrals(domain.cell_means(a)) for a in (J, np.ones(len(J))))
+    now, then = (domain.nodal_integrals(domain.cell_means(a)) for a in (abs(J), np.ones(len(J))))
     if domain.total(now < FLATTENED * then):
         raise PushedThrough("the part is pushed through itself", domain.peak(-now / then))
     place = format_point(domain.peak(-J, at_points=True))

@@ -58,7 +58,7 @@ def march(
             discrete = adaptation.discrete
             is_finished = discrete.stepper.is_finished(history)
             if (is_finished or recorder.landmarks.past_the_peak()) and recorder.must_go_back():
-                history, awaits_limit = adaptation.start(), may_reach_limit
+                history, awaits_limit, has_inverted = adaptation.start(), may_reach_limit, False
                 recorder.go_back()
                 recorder.add_step(history, adaptation.discrete)
                 continue

@@ -28,4 +28,7 @@ def switched[S: Equilibrium](history: History[S], parameter: Parameter) -> Histo
     """To steps in that parameter, if the last step has advanced it. Their relative size stays."""
     other = history.but(parameter=parameter)
     old, new = abs(history.last_size), abs(other.last_size)
-    return other.but(size=history.control.size * new / old) if old and new else history
+    if not (old and new):
+        return history
+    size, unstable_size = history.control.size, history.control.unstable_size
+    return other.but(size=size * new / old, unstable_size=unstable_size * new / old)

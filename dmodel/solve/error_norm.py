@@ -34,13 +34,11 @@ NO_ERROR = Error(0.0, 0.0, None, np.zeros(0, bool))
 def error_of[S: Equilibrium](
     problem: Problem[S], history: History[S], step: Candidate[S], tolerance: float
 ) -> Error:
-    """Forces count against the largest so far, and displacements against the body's. Collective."""
+    """Forces and displacements count against the largest so far. Collective."""
     now, predicted = problem.reading(step.state), step.predicted.reading
     record = np.maximum(history.control.peaks, np.abs(now.forces))
-    force, reach = (
-        np.maximum(record, now.noise),
-        max(now.reach, predicted.reach, sys.float_info.min),
-    )
+    force = np.maximum(record, now.noise)
+    reach = max(history.control.reach, now.reach, predicted.reach, sys.float_info.min)
     off_curve = np.maximum(
         np.abs(now.forces - predicted.forces) / force,
         np.abs(now.displacements - predicted.displacements) / reach,

@@ -14,6 +14,7 @@ class Control(NamedTuple):
     parameter: Parameter = "time"
     last_error: float = 1.0
     peaks: tuple[float, ...] = (0.0,)  # the largest force of each curve so far, or one for all
+    reach: float = 0.0  # likewise of the displacements
     energy_scale: float = 0.0  # likewise, so that Newton's tolerance does not vanish on unloading
     unstable_tries: int = 0  # at the present branching
     unstable_size: float = 0.0  # of the last of them

@@ -6,6 +6,7 @@ import numpy as np
 from mpi4py import MPI
 
 from dmodel.solve.problem import Array
+from dmodel.system.errors import StepFailure
 
 MOST_VECTORS = 60  # they take about as much memory as the Jacobian
 # The matrix is not quite symmetric, so a negative value may be a passing one. It must last for
@@ -49,6 +50,8 @@ def negative_mode(
             parts = comm.allreduce(V @ new)
             new, hessenberg[: k + 1, k] = new - parts @ V, hessenberg[: k + 1, k] + parts
         length = hessenberg[k + 1, k] = np.sqrt(comm.allreduce(new @ new))
+        if not np.isfinite(length):
+            raise StepFailure("the factors of the Jacobian have broken down")
         round_off = MOST_VECTORS * np.spacing(np.abs(hessenberg).max())
         is_last = not length > round_off or k + 1 == MOST_VECTORS
         if k >= skipped:

@@ -21,7 +21,7 @@ from dmodel.system.errors import StepFailure, StopRequested
 
 Reason = PETSc.SNES.ConvergedReason
 
-# These four decide which equal steps are halved, and so belong to the results of such runs.
+# These decide which equal steps are halved, and so belong to the results of such runs.
 MOST_ITERATIONS = 25
 EXPLODED = 30.0  # times the first residual
 PATIENCE = 4  # iterations without a new least residual, while points switch between two regimes
@@ -78,6 +78,7 @@ class _Solve:
     increment: Increment
     guess: Guess  # the time to solve for, and the memory of the last iterate
     iterate: Any = None
+    linearised: Iterate | None = None
     ahead: Iterate | None = None  # what the line search has evaluated already
     descends: bool = False
     share: float = 1.0  # of the last correction, that the line search took
@@ -183,6 +184,7 @@ class Newton:
         is_slow = len(solve.errors) % SLOW_ITERATIONS == 0
         try:
             self.linearise(solve.iterate, is_exact=is_slow or solve.request.accuracy.is_tight)
+            solve.linearised = solve.iterate
         except StepFailure as failure:
             solve.raised = failure
 
@@ -192,7 +194,7 @@ class Newton:
         if solve.share < 0.0 or accuracy.is_tight:
             return solve.share > 0.0
         rest = self.linear.precondition(solve.iterate.residual)
-        return dot(self.problem.comm, rest, rest) <= (accuracy.newton * size) ** 2
+        return dot(self.problem.comm, rest, rest) <= accuracy.newton**2 * max(size**2, solve.energy)
 
     def _test(self, snes: Any, iteration: int, norms: tuple[float, float, float]) -> int:
         solve, request, error = self._solve, self._solve.request, norms[2]
@@ -231,6 +233,8 @@ class Newton:
             solve.share, solve.ahead = downhill(self.problem, solve.iterate, correction)
             correction *= solve.share
         else:
+            if solve.linearised is not solve.iterate:  # as under -snes_lag_jacobian
+                self._begin_iteration()
             correction, time, solve.rate = bordered_correction(
                 self.problem,
                 solve.iterate,

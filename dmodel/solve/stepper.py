@@ -136,7 +136,7 @@ class Stepper[State: Equilibrium]:
         return history.but(size=cut * tried)._replace(obstacle=obstacle)
 
     def _error(self, history: History[State], step: Candidate[State], may_jump: bool) -> Error:
-        if self._settings.steps:
+        if self._settings.steps and not may_jump:
             return NO_ERROR
         error = error_of(self._problem, history, step, self._settings.tolerance)
         if error.norm > step_size.REJECTED_ERROR and not may_jump:
@@ -191,9 +191,10 @@ class Stepper[State: Equilibrium]:
         near = math.inf if may_jump else NEARLY_SOLVED * (was_cut and is_adaptive)
         found = self._attempts.attempt(history, goal, descends_below=near)
         error = self._error(history, found, may_jump)
+        # Now, while the Jacobian is that of this step and not of the probe after it.
+        step = _Step(found, error, self._stability.critical_mode(found.solution))
         if not may_jump and self._hides_a_peak(history, found, error):
             raise _Rejection("the solution jumps", error.place, 0.5)
-        step = _Step(found, error, self._stability.critical_mode(found.solution))
         if step.mode is not None and is_adaptive:
             try:
                 step = self._beside(history, goal, step, may_jump)
@@ -232,11 +233,12 @@ class Stepper[State: Equilibrium]:
         (found, error, mode), control = step, history.control
         size = history.progress(found.state) - history.progress(history.last)
         has_left_branching = error.memory > VISIBLE or size > control.unstable_size
-        forces = np.abs(self._problem.reading(found.state).forces)
+        reading = self._problem.reading(found.state)
         return history._replace(states=(history.last, found.state)).but(
             size=self._next_size(history, found, error, was_cut),
             last_error=error.norm,
-            peaks=tuple(np.maximum(control.peaks, forces).tolist()),
+            peaks=tuple(np.maximum(control.peaks, np.abs(reading.forces)).tolist()),
+            reach=max(control.reach, reading.reach),
             energy_scale=found.solution.energy_scale,
             unstable_tries=0 if has_left_branching else control.unstable_tries,
             is_unstable=mode is not None,

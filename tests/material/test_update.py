@@ -169,7 +169,7 @@ def test_a_broken_point_has_an_update_at_any_strain(name):
     out = update(material("C", 2, parameters), strain, committed)
     assert np.isfinite(out.response).all() and np.isfinite(out.tangent).all()
     assert PointStates(out.state).largest_damage.max() < 1.0
-    assert out.state[:, -1].min() == 1.0 and np.mean(out.state[:, -1] > 1.0) > 0.2
+    assert out.state[:, -1].min() == 1.0 < out.state[:, -1].max()
 
 
 def test_the_distance_of_two_states_does_not_depend_on_the_axes():

@@ -59,3 +59,12 @@ def test_a_run_resumes_from_the_state_just_after_a_snap(solve, tmp_path):
     assert stopped.summary["steps"] < whole.summary["steps"]
     resumed = dmodel.run(case, resume=True, **options).curve
     assert resumed["displacement"][-1] == pytest.approx(whole.curve["displacement"][-1], rel=1e-4)
+
+
+def test_equal_steps_report_a_snap_too_and_book_its_energy(solve, tmp_path):
+    (file := tmp_path / "arch.geo").write_text(ARCH.replace("CELLS", "12"))
+    summary = solve(
+        "plate_with_hole", half_arch(file, {"force": [0.0, LOAD]}) | {"loading.steps": 100}
+    ).summary
+    assert any("snap through" in warning for warning in summary["warnings"])
+    assert abs(summary["energy_imbalance"]) < 0.02

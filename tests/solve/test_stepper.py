@@ -3,11 +3,13 @@
 import gc
 import math
 
+import numpy as np
 import pytest
 
 import dmodel
 from dmodel.fem.state import State
 from dmodel.solve import attempt
+from dmodel.solve.linear.options import default_options
 from dmodel.solve.newton import Newton
 from tests.samples import DATA, TINY_PLATE
 from validation.sweep.comparison import curve_distance
@@ -143,3 +145,20 @@ def test_a_part_that_is_pushed_through_itself_ends_and_says_so(solve):
     crushed = {"mesh.parameters.h": 3.0, "boundary.2.uy": -10.0, "material.theta": 0.0}
     with pytest.raises(dmodel.SolverError, match=r"(?s)pushed through itself near.*closure"):
         solve("plate_with_hole", crushed | {"output.fields_every": 0, "solver.max_steps": 200})
+
+
+@pytest.mark.parametrize("linear", ["direct", "iterative"])
+@pytest.mark.parametrize("load", ["force", "ux"])
+def test_an_elastic_part_is_unloaded_to_zero_and_rests(solve, bar, load, linear):
+    pulse = [[0, 0], [100, 1.0 if load == "force" else 1e-4], [200, 0], [300, 0]]
+    end = {"on": {"x": 40.0}, load: [pulse, 0.0] if load == "force" else pulse}
+    result = solve(bar, {"boundary.2": end, "solver.linear": linear})
+    travel = np.abs(result.curve["displacement"])
+    assert travel[-1] < 1e-4 * travel.max() and not result.summary["cutbacks"]
+
+
+def test_arc_length_control_with_a_lagged_jacobian(solve, bar):
+    arc = {"loading.control": "arc-length", "material.eta_v": 0.0, "loading.stop_below": 0.9}
+    with default_options({"snes_lag_jacobian": 2}):
+        lagged = solve(bar, arc).summary["peak_force"]
+    assert lagged == pytest.approx(solve(bar, arc).summary["peak_force"], rel=2e-3)

@@ -15,9 +15,9 @@ GEOMETRY = Path(__file__).with_name("strip.geo")
 # with a crack in each edge. Without one, it is pulled by pins.
 CRACKS = ("edge crack", "centre crack", "two edge cracks")
 LENGTH = 3.0  # on each side of the crack, in widths
-# A run ends when its force has fallen to this. The first jumps of a crack, which then stops again
-# and bears more, take off less.
-RUNS = 0.997
+# A run ends at the first jump of its crack by about a band. The crack may stop again and bear a few
+# per cent more, but following it takes several times as long.
+RUNS = 0.999
 
 type Keys = dict[str, Any]
 
