@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import dmodel
 from dmodel.fracture.cracks import BROKEN
+from validation.physics.blocks import when_broken
 
 GEOMETRY = Path(__file__).with_name("bar.geo")
 LENGTH_IN_BANDS = 3
@@ -61,4 +62,6 @@ def strength_and_work(result: dmodel.Result) -> tuple[float, float]:
     """Both per area of the bar's least section."""
     parameters = result.summary["mesh_source"]["parameters"]
     area = parameters["h"] ** 2 if parameters["dimension"] == 3 else 1.0
-    return result.summary["peak_force"] / area, result.curve["external_work"][-1] / area
+    return result.summary["peak_force"] / area, when_broken(
+        result, result.curve["external_work"]
+    ) / area

@@ -29,9 +29,9 @@ PATIENCE = 4  # iterations without a new least residual, while points switch bet
 # Steps converge in three to five iterations. After this many, kept tangents may be what holds
 # a solve up, and the next step is no longer.
 SLOW_ITERATIONS = 7
-# A descent that is the last resort gets so many times the iterations. It takes two of them to
-# double the distance from a saddle.
-DESCENT = 3
+# A descent that is the last resort gets so many times the iterations. A shallow arch, with its
+# curved valley, needs more than three times.
+DESCENT = 8
 
 
 class Accuracy(NamedTuple):

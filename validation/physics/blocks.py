@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import dmodel
 from dmodel.fracture.cracks import BROKEN
 
@@ -11,6 +13,12 @@ CELLS = ("rows", "rows of simplices", "free simplices", "free quadrilaterals")
 WAIST = 0.01
 
 type Keys = dict[str, Any]
+
+
+def when_broken(result: dmodel.Result, values: Any) -> float:
+    """Where the force has fallen to the share that defines G_f. The last step goes beyond it."""
+    left = result.curve["force"] / result.summary["peak_force"]
+    return float(np.interp(BROKEN, left[:-3:-1], values[:-3:-1]))
 
 
 class Block(NamedTuple):
@@ -64,7 +72,7 @@ class Block(NamedTuple):
     def errors(self, result: dmodel.Result) -> dict[str, float]:
         """A half model takes half of the work. What viscosity takes in a snap-back is left out."""
         material, area = result.case.material, self.section(result.case.regularization.band)
-        work = (result.curve["external_work"] - result.curve["viscous_energy"])[-1]
+        work = when_broken(result, result.curve["external_work"] - result.curve["viscous_energy"])
         work *= 2 if self.half else 1
         return {
             "strength": result.summary["peak_force"] / area / material.tensile_strength - 1,

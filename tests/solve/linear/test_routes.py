@@ -1,5 +1,7 @@
 """Every route to the linear solution gives the same curve, and a stalled one gives way."""
 
+import math
+
 import pytest
 
 from dmodel.solve.linear import options
@@ -57,6 +59,7 @@ def test_stalled_factors_hand_over_to_lu(solve, bar, monkeypatch, spoilt):
     """Spoilt pivots stand in for a Jacobian that is far from symmetric."""
     case = {"loading.steps": 12, "boundary.2.ux": 0.4, "mesh.parameters.n": 30}
     usual = solve(bar, case)
+    monkeypatch.setattr("dmodel.solve.linear.krylov.MOST_SOFT_ERROR", math.inf)  # it would see it
     useless = {"pc_type": "cholesky", "pc_factor_mat_solver_type": "mumps", "mat_mumps_cntl_4": 1e6}
     crippled = options.CHEAP_FACTORS._replace(most_iterations=3)
     monkeypatch.setattr(
