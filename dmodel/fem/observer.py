@@ -48,6 +48,12 @@ class Observer:
         rows = np.arange(0, len(strain), count) + domain.by_cell(state.xi).argmax(axis=1)
         return self._material.observe(self._region[rows], strain[rows], state.points.rows[rows])
 
+    def largest_stretches(self, state: State) -> Array:
+        """At each Gauss point; in 2D, within the plane."""
+        self.domain.assign(self._function, state.w)
+        F = self.domain.at_points(self._F)
+        return np.sqrt(np.linalg.eigvalsh(F.mT @ F)[:, -1])
+
     def volume_ratios(self, state: State) -> Array:
         """det F at each Gauss point; in 2D, that of the plane."""
         self.domain.assign(self._function, state.w)

@@ -136,6 +136,8 @@ class Recorder:
         for judge in (viscosity_warnings, band_warnings):
             for warning in judge(self._plan, self.rows):
                 self.note(WARNING + warning)
+        for warning in last_state.overstretched(discrete.observer, history.last):
+            self.note(warning)
         if self._plan.case.regularization.band is not None:
             self._judge_last_state(history.last, discrete)
         has_damaged = (

@@ -7,7 +7,7 @@ import dmodel
 from dmodel.checks.after.stress_raisers import boundary_at
 from dmodel.checks.before.plan import checked_plan
 from dmodel.mesh import select
-from tests.samples import DATA, TINY_PLATE, box
+from tests.samples import DATA, PAPER, TINY_PLATE, box
 
 INPUTS = DATA / "inputs"
 NO_FRAMES = {"output.fields_every": 0}
@@ -154,3 +154,13 @@ def test_locking_by_cell_type_in_a_region(dimension, simplex, free, locked):
         )
         found = [text for text in checked_plan(case).warnings if f"a region has {nu}:" in text]
         assert len(found) == (nu == locked)
+
+
+@pytest.mark.parametrize(("stretch", "warns"), [(2.0, False), (3.5, True)])
+def test_elastic_cells_that_give_way_are_warned_of(solve, stretch, warns):
+    """In a bar without contraction the force is proportional to ln(stretch) / stretch."""
+    elastic = {"region": [{"on": {"x": [0.0, 2.0]}, "elastic": True}], "loading.steps": 10}
+    pulled = box({"ux": 2.0 * (stretch - 1.0)}, n=1) | {"material.K": 2 * PAPER.mu / 3}
+    result = solve("plate_with_hole", pulled | elastic)
+    assert (result.curve["force"][-1] < result.summary["peak_force"]) == warns
+    assert ("give way without damage" in " ".join(result.summary["warnings"])) == warns

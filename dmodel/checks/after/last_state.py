@@ -1,4 +1,4 @@
-"""What the last state shows of a data sheet's material: cells unfit for its crack, or crushing."""
+"""What the last state shows: cells that are unfit for their crack, crushed, or overstretched."""
 
 from collections.abc import Iterator
 
@@ -98,6 +98,19 @@ def start_at_elastic_edge(plan: Plan, cracks: Cracks) -> Iterator[str]:
             "If the real part breaks elsewhere, that edge is in the way: move it further from "
             "where the stress is high"
         )
+
+
+def overstretched(observer: Observer, state: State) -> list[str]:
+    """With the logarithmic strain, the force in a bar falls beyond a stretch of e. Collective."""
+    domain = observer.domain
+    stretches = observer.largest_stretches(state) * ~state.points.is_damaged
+    if domain.largest(stretches) <= np.e:
+        return []
+    return [
+        f"warning: intact cells near {format_point(domain.peak(stretches, at_points=True))} are "
+        "stretched so far that they give way without damage, and the peak force may be theirs and "
+        "not the part's; spread a point support or load there over a wider set"
+    ]
 
 
 def is_beyond_crushing(plan: Plan, observer: Observer, state: State) -> bool:
