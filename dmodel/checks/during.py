@@ -31,7 +31,7 @@ class Crawl(StepFailure):
 
 
 class PushedThrough(StepFailure):
-    """Cells are crushed flat and turn inside out. The last step is no state of a real part."""
+    """Cells are crushed flat. The last step is no state of a real part."""
 
 
 def require_progress(
@@ -87,11 +87,11 @@ def event_warning(case: Case, event: Event) -> str:
 def inversion_warning(observer: Observer, state: State) -> str | None:
     """Raises `PushedThrough` if it is more than a twisted cell in an open crack. Collective."""
     domain, J = observer.domain, observer.volume_ratios(state)
-    if not domain.total(J <= 0.0):
-        return None
     now, then = (domain.nodal_integrals(domain.cell_means(a)) for a in (abs(J), np.ones(len(J))))
     if domain.total(now < FLATTENED * then):
         raise PushedThrough("the part is pushed through itself", domain.peak(-now / then))
+    if not domain.total(J <= 0.0):
+        return None
     place = format_point(domain.peak(-J, at_points=True))
     return f"warning: cells near {place} have turned inside out; there is no contact"
 

@@ -57,7 +57,7 @@ def explain_failure(case: Case, failure: StepFailure, rows: list[Row]) -> str:
     if isinstance(failure, PushedThrough) and failure.place is not None:
         return (
             f"{source_of(case)}: the run stopped {when}: {failure} near "
-            f"{format_point(failure.place)}, where cells are crushed flat and turn inside out.\n"
+            f"{format_point(failure.place)}, where cells are crushed flat.\n"
             "There is no contact. Try material.closure, with which broken material bears pressure; "
             "or end the loading sooner, or with loading.stop_below."
         )
