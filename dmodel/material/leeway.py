@@ -25,11 +25,17 @@ def _norm(A: Tensor) -> float:
 
 
 @compiled
+def _strain_scale(E: Tensor) -> float:
+    """From its principal values. The logarithm bends over the least stretch, however large E is."""
+    return min(_norm(E), 0.5 + min(E.xx, E.yy, E.zz))
+
+
+@compiled
 def while_damaging(x: Iterate, E: Tensor, step: Step, share: float, leeway: Array) -> None:
     """The law bends over the distance of D from 0 or from 1, whichever is nearer."""
     largest, growth = max(x.D_values.xx, x.D_values.yy, x.D_values.zz), _norm(x.D - step.D_n)
     change = min(max(growth, IN_A_STEP * min(largest, 1.0 - largest)), 1.0 - largest)
-    leeway[STRAIN] = share * IN_A_STEP * _norm(E)
+    leeway[STRAIN] = share * IN_A_STEP * _strain_scale(E)
     leeway[DAMAGE] = share * change * x.dgamma / growth
 
 
@@ -43,7 +49,7 @@ def while_elastic(
         squares += c.H[i] ** 2 * ddot(gradient(i, c, E), gradient(i, c, E))
     to_surface = headroom / (5.0 * _norm(laws.release_rate(elastic, step.p)))
     of_law = share if ddot(step.D_n, step.D_n) == 0.0 else share * IN_A_STEP  # a crack may close
-    leeway[STRAIN] = min(of_law, to_surface) * _norm(E)
+    leeway[STRAIN] = min(of_law * _strain_scale(E), to_surface * _norm(E))
     leeway[DAMAGE] = 0.5 * headroom / math.sqrt(len(c.H) * squares)
 
 

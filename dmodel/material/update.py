@@ -89,9 +89,9 @@ def update_points(
                 return i
             D, dgamma, elastic = x.D, x.dgamma, x.elastic
             if len(leeways):
-                leeway.while_damaging(x, E, step, share, leeways[i])
+                leeway.while_damaging(x, strain.E, step, share, leeways[i])
         elif len(leeways):
-            leeway.while_elastic(elastic, E, step, max(room, 0.0), share, leeways[i])
+            leeway.while_elastic(elastic, strain.E, step, max(room, 0.0), share, leeways[i])
 
         store(D, state)
         state[n] = step.xi_n + dgamma

@@ -146,6 +146,18 @@ def test_within_a_step_a_damaging_cell_is_kept_until_its_growth_changes():
     problem.close()
 
 
+def test_within_a_step_a_cell_that_a_correction_turns_is_renewed():
+    """Its growth of damage stays as it was, but its stiffness turns with it."""
+    problem, w = stretched({})
+    x, places = first_step(problem, w, 0.0), problem.domain.node_points
+    problem.linearise(x, is_exact=True)
+    w[:, :2] = (places + w[:, :2]) @ Rotation.from_rotvec([0, 0, 0.1]).as_matrix()[:2, :2] - places
+    turned = problem.evaluate(x.increment, x.guess._replace(q=problem.constraints.unknowns(w)))
+    kept = jacobian_at(problem, turned, is_exact=False)
+    np.testing.assert_allclose(kept, jacobian_at(problem, turned), atol=1e-8)
+    problem.close()
+
+
 def followed_and_solved(problem, w, change):
     """The iterate after that correction: as Newton's method gets it, and with each point solved."""
     guess = problem.at_rest()._replace(q=problem.constraints.unknowns(w))
@@ -168,6 +180,22 @@ def test_points_that_follow_their_tangents_are_right_to_second_order(model, dime
         errors.append(np.linalg.norm(followed.residual - solved.residual))
     assert errors[1] == pytest.approx(4 * errors[0], rel=0.25)
     assert errors[1] < 0.01 * np.linalg.norm(solved.residual - x.residual)
+    problem.close()
+
+
+def test_a_cell_that_is_drawn_out_and_narrow_follows_its_tangent_only_while_that_is_right():
+    """As in an open crack. Its logarithmic strain hangs on the least stretch, not the largest."""
+    problem, _ = stretched({"region": [{"on": {"x": [0.0, 2.0]}, "elastic": True}]})
+    places, w = problem.domain.node_points, np.zeros(problem.constraints.scale.shape)
+    w[:, :2], change = places * [3.0, -0.7], np.zeros_like(w)
+    spared = 0
+    for widening in (0.003, 0.01, 0.03, 0.1, 0.3):
+        change[:, 1] = widening * places[:, 1]
+        _, followed, solved = followed_and_solved(problem, w, change)
+        ours, right = (y.details.x.response[:, :3] for y in (followed, solved))
+        assert np.abs(ours - right).max() < 0.02 * np.abs(right).max()
+        spared += len(followed.details.x.solved) == 0
+    assert spared
     problem.close()
 
 

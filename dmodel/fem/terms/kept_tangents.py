@@ -41,10 +41,14 @@ class KeptTangents:
         self._xi_then = np.full(count, np.nan)  # which equals no other
         self._is_elastic = True  # all over; the Jacobian is then exact, as a slender part needs
 
-    def _edges(self, values: Array) -> Array:
+    def _edges(self, values: Array, cells: Array | slice = slice(None)) -> Array:
         """Differences from the first node, as (direction, node, cell)."""
-        at_nodes = np.ascontiguousarray(values.T).take(self._nodes, axis=1)
+        at_nodes = np.ascontiguousarray(values.T).take(self._nodes[:, cells], axis=1)
         return at_nodes[:, 1:] - at_nodes[:, :1]
+
+    def _is_distorted(self, edges: Array, cells: Array | slice = slice(None)) -> Array:
+        change = np.abs(edges - self._edges_then[:, :, cells]).max(axis=(0, 1))
+        return np.asarray(change > self._allowed[cells])
 
     def _has_stress_moved(self, S: Array, is_kept: Array) -> bool:
         now, then = (S * is_kept).ravel(), (self._S_then * is_kept).ravel()
@@ -53,10 +57,10 @@ class KeptTangents:
         return bool(is_higher or sums[0] + sums[1] - 2 * sums[2] > MOST_STRESS_CHANGE**2 * sums[1])
 
     def _stale_cells(self, now: CellStates, xi: Array, is_changing: Array) -> Array:
-        """Newton's corrections are small, so distortion and stress are judged once in a step."""
+        """Most of Newton's corrections are small, so all cells are judged only once in a step."""
         edges, S = self._edges(now.u), now.S.T * self._root_volumes
         is_stale = is_changing | (xi != self._xi_then)
-        is_stale |= np.abs(edges - self._edges_then).max(axis=(0, 1)) > self._allowed
+        is_stale |= self._is_distorted(edges)
         is_stale |= self._has_stress_moved(S, ~is_stale)
         np.copyto(self._edges_then, edges, where=is_stale)
         np.copyto(self._S_then, S, where=is_stale)
@@ -75,12 +79,25 @@ class KeptTangents:
         np.copyto(self._xi_then, np.where(is_changing, np.nan, xi), where=is_stale)
         return domain.points_of(np.flatnonzero(is_stale))
 
+    def _distorted_within_step(self, u: Array, points: Array) -> Array:
+        """Of the cells of these points. Broken ones are so soft that a correction deforms them."""
+        cells = points // len(self._domain.points)
+        cells = cells[np.diff(cells, prepend=-1) > 0]
+        edges = self._edges(u, cells)
+        is_distorted = self._is_distorted(edges, cells)
+        self._edges_then[:, :, cells[is_distorted]] = edges[:, :, is_distorted]
+        return np.asarray(cells[is_distorted])
+
     def _within_step(self, now: CellStates) -> Array:
-        points = np.arange(len(now.xi)) if now.solved is None else now.solved
-        growth = now.xi[points] - now.committed_xi[points]
-        has_moved = np.abs(growth - self._growth_then[points]) > MOST_GROWTH_CHANGE * growth
-        points = points[has_moved | now.may_jump[points]]
-        self._xi_then[points // len(self._domain.points)] = np.nan
+        domain = self._domain
+        solved = np.arange(len(now.xi)) if now.solved is None else now.solved
+        growth = now.xi[solved] - now.committed_xi[solved]
+        has_moved = np.abs(growth - self._growth_then[solved]) > MOST_GROWTH_CHANGE * growth
+        is_stale = np.zeros(len(now.xi), bool)
+        is_stale[solved] = has_moved | now.may_jump[solved]
+        domain.by_cell(is_stale)[self._distorted_within_step(now.u, solved)] = True
+        points = np.flatnonzero(is_stale)
+        self._xi_then[points // len(domain.points)] = np.nan
         return points
 
     def renew(self, now: CellStates, is_exact: bool, is_new_step: bool) -> Array:
