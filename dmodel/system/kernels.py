@@ -13,8 +13,12 @@ from dmodel.system.locks import locked
 
 
 def kernel_folder(package: Path) -> Path:
-    """One for each state of the sources: Numba misses a change in a file that a kernel calls."""
+    """One for each state of the sources: Numba misses a change in a file that a kernel calls.
+
+    And for each Numba, as two environments would overwrite each other's index again and again.
+    """
     sources = b"".join(path.read_bytes() for path in sorted(package.glob("*.py")))
+    sources += numba.__version__.encode()
     return cache_folder() / f"{package.name}-{hashlib.sha256(sources).hexdigest()[:16]}"
 
 
