@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from dmodel.api.fitting import calibrate
+    from dmodel.api.quadrature_material import QuadratureMaterial
     from dmodel.api.result import Result
     from dmodel.api.runs import open_result, run
     from dmodel.api.sweeps import run_study
@@ -19,6 +20,7 @@ if _TYPE_CHECKING:
 __all__ = [
     "Case",
     "InputError",
+    "QuadratureMaterial",
     "Result",
     "SolverError",
     "calibrate",
@@ -33,6 +35,7 @@ __all__ = [
 _HOMES = {
     "Case": "case",
     "InputError": "system.errors",
+    "QuadratureMaterial": "api.quadrature_material",
     "Result": "api.result",
     "SolverError": "system.errors",
     "calibrate": "api.fitting",

@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import Any
 
 import basix
-import basix.ufl
 import dolfinx
 import numpy as np
 import ufl
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from dmodel.fem import forms
 from dmodel.fem.compiling import compile_expression
+from dmodel.fem.gauss_points import quadrature_function
 from dmodel.fem.partition import Part, Positions, dolfinx_order, lagrange
 from dmodel.fem.state import Portion
 from dmodel.mesh import rigid_modes
@@ -51,7 +51,7 @@ class Domain:
         # Full integration: 2 x 2 (x 2) Gauss points in a linear quadrilateral (hexahedron).
         self.degree = 2 * mesh.order
         self.points, weights = basix.make_quadrature(self.mesh.basix_cell(), self.degree)
-        self.dx = ufl.Measure("dx", self.mesh, metadata={"quadrature_degree": self.degree})
+        self.dx = forms.measure(self.mesh, self.degree)
         self.is_ring, self.depth = (
             thickness is None,
             fem.Constant(self.mesh, thickness or 2 * np.pi),
@@ -100,11 +100,7 @@ class Domain:
 
     def quadrature_function(self, *shape: int) -> tuple[Any, Array]:
         """A coefficient for forms, and its values with one row per Gauss point."""
-        element = basix.ufl.quadrature_element(self.part.mesh.cell_type, shape, degree=self.degree)
-        function = fem.Function(fem.functionspace(self.mesh, element))
-        numbering = function.function_space.dofmap.list.ravel()
-        assert np.array_equal(numbering, np.arange(len(self.dV))), "points must go cell by cell"
-        return function, function.x.array.reshape(len(self.dV), *shape)
+        return quadrature_function(self.mesh, self.degree, *shape)
 
     def expression(self, expression: Any) -> Any:
         return compile_expression(expression, self.points, self.comm)

@@ -7,6 +7,7 @@ the response by `point_strain`. A `metric` makes the gradient term depend on the
 from typing import Any, Literal, NamedTuple
 
 import ufl
+from ufl.algorithms import expand_derivatives
 
 type Expr = Any
 # What a 2D mesh gives the material along z: no strain, or that around the axis x = 0. With None
@@ -57,7 +58,7 @@ class Motion(NamedTuple):
         return H if self.relief is None else H + self.relief * ufl.Identity(self.dimension)
 
 
-def _split_response(response: Expr, dimension: int) -> tuple[Expr, list[Expr]]:
+def split_response(response: Expr, dimension: int) -> tuple[Expr, list[Expr]]:
     """The stress S as a tensor, and the tuple d(D)."""
     components, axes = _COMPONENTS[dimension], range(dimension)
     S = [[response[components.index((min(i, j), max(i, j)))] for j in axes] for i in axes]
@@ -78,8 +79,8 @@ def _green_strain_change(m: Motion, dw: Expr) -> Expr:
     return ufl.sym(deformation_gradient(m).T * m.gradient(dw))
 
 
-def _row(E: Expr, w: Expr) -> Expr:
-    return ufl.as_vector([E[ij] for ij in _COMPONENTS[E.ufl_shape[0]]] + split(w)[1])
+def point_row(E: Expr, dbar: list[Expr]) -> Expr:
+    return ufl.as_vector([E[ij] for ij in _COMPONENTS[E.ufl_shape[0]]] + dbar)
 
 
 def contracted(A: Any, B: Any) -> Any:
@@ -90,11 +91,11 @@ def contracted(A: Any, B: Any) -> Any:
 
 def point_strain(m: Motion) -> Expr:
     """What the material is given: E and dbar."""
-    return _row(green_strain(m), m.w)
+    return point_row(green_strain(m), split(m.w)[1])
 
 
 def point_strain_change(m: Motion, dw: Expr) -> Expr:
-    return _row(_green_strain_change(m, dw), dw)
+    return point_row(_green_strain_change(m, dw), split(dw)[1])
 
 
 def _gradients(a: Expr, b: Expr, metric: Expr) -> Expr:
@@ -107,7 +108,7 @@ def _virtual_work(
 ) -> Expr:
     """S : dE + sum_i H_i (dbar_i - d_i) ddbar_i + A_i Grad dbar_i . Grad ddbar_i"""
     test = ufl.TestFunction(m.w.ufl_function_space())
-    S, d = _split_response(response, m.dimension)
+    S, d = split_response(response, m.dimension)
     work = ufl.inner(S, _green_strain_change(m, test))
     for i, ddbar_i in enumerate(split(test)[1]):
         work += H[i] * (dbar[i] - d[i]) * ddbar_i
@@ -126,9 +127,16 @@ def internal_work_change(
     space = m.w.ufl_function_space()
     test, trial = ufl.TestFunction(space), ufl.TrialFunction(space)
     response_change = tangent * point_strain_change(m, trial)
-    S, _ = _split_response(response, m.dimension)
+    S, _ = split_response(response, m.dimension)
     geometric = ufl.inner(S, m.gradient(test).T * m.gradient(trial))
     return _virtual_work(m, response_change, split(trial)[1], H, A, metric) + geometric
+
+
+def total_derivative(form: Any, w: Expr, response: Expr, tangent: Expr, strain: Expr) -> Any:
+    """Of any form by w, with the chain rule through a response to `strain`."""
+    dw = ufl.Argument(w.ufl_function_space(), len(form.arguments()))
+    strain_change = expand_derivatives(ufl.derivative(strain, w, dw))
+    return ufl.derivative(form, w, dw) + ufl.derivative(form, response, tangent * strain_change)
 
 
 def external_work(space: Any, load: Expr) -> Expr:
@@ -138,7 +146,7 @@ def external_work(space: Any, load: Expr) -> Expr:
 
 def micromorphic_energy(m: Motion, response: Expr, H: Expr, A: Expr, metric: Expr = None) -> Expr:
     """psi_dbar: the energy of the penalty and of the gradient."""
-    _, d = _split_response(response, m.dimension)
+    _, d = split_response(response, m.dimension)
     return sum(
         H[i] / 2 * (d[i] - dbar_i) ** 2 + A[i] / 2 * _gradients(dbar_i, dbar_i, metric)
         for i, dbar_i in enumerate(split(m.w)[1])
@@ -148,6 +156,10 @@ def micromorphic_energy(m: Motion, response: Expr, H: Expr, A: Expr, metric: Exp
 def point_work(m: Motion, force: Expr) -> Expr:
     """Of anything that is conjugate to `point_strain`."""
     return ufl.dot(force, point_strain_change(m, ufl.TestFunction(m.w.ufl_function_space())))
+
+
+def measure(mesh: Any, degree: int) -> Any:
+    return ufl.Measure("dx", mesh, metadata={"quadrature_degree": degree})
 
 
 def across(mesh: Any, depth: Expr, is_ring: bool) -> Expr:

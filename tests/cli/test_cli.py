@@ -64,7 +64,7 @@ def test_petsc_options_pass_through(bar, run_job):
 def test_the_public_names():
     """They are promised: add to this list, but never take from it."""
     assert set(dmodel.__all__) == {
-        "Case", "InputError", "Result", "SolverError", "calibrate",
+        "Case", "InputError", "QuadratureMaterial", "Result", "SolverError", "calibrate",
         "load_case", "open_result", "run", "run_point", "run_study",
     }  # fmt: skip
     assert all(callable(getattr(dmodel, name)) for name in dmodel.__all__)

@@ -10,13 +10,13 @@ from dmodel.case import Instant
 from dmodel.fem import forms
 from dmodel.fem.domain import Array, Domain
 from dmodel.fem.free_strain import FreeStrain
+from dmodel.fem.gauss_points import GaussPoints
 from dmodel.fem.integrals import Integral
 from dmodel.fem.terms.kept_tangents import CellStates, KeptTangents
 from dmodel.fem.terms.term import Assembly, Configuration, Increment, Term
 from dmodel.material.memory import CRACKED, Dissipation, PointStates
-from dmodel.material.points import MaterialPoints, Observed, PointFailure
+from dmodel.material.points import MaterialPoints, Observed
 from dmodel.system.clock import Clock
-from dmodel.system.errors import StepFailure
 
 # When a strip first turns unstable, xi differs by up to 0.04 % from the solver's noise alone, and
 # by 0.6 % or more if the strip narrows by 0.01 %.
@@ -37,8 +37,6 @@ class Bulk(Term):
         free_strain: FreeStrain | None = None,
     ) -> None:
         self.domain, self.material, self.cell_law, self.clock = domain, material, cell_law, clock
-        self.region = np.repeat(cell_law, len(domain.points)).astype(np.int32)
-        self._dissipation = Dissipation(material.parameters, self.region)
 
         # The coefficients of the forms, and the configurations whose values and tangents they hold.
         self._loaded: Configuration | None = None
@@ -50,8 +48,14 @@ class Bulk(Term):
         third_axis: forms.ThirdAxis = "hoop" if domain.is_ring else "fixed" if is_solid else None
         relief = None if free_strain is None else free_strain.relief
         self.motion = m = forms.Motion(self._function, third_axis, relief)
-        response, self._response = domain.quadrature_function(size)
-        tangent, self._tangent = domain.quadrature_function(size, size)
+        strain = forms.point_strain(m)
+        self._points = points = GaussPoints(
+            domain.mesh, domain.degree, strain, material, cell_law, clock
+        )
+        response, self._response = points.response, points.response_rows
+        tangent, self._tangent = points.tangent, points.tangent_rows
+        self.region = points.region
+        self._dissipation = Dissipation(material.parameters, self.region)
         self._state_slope = np.zeros((len(domain.dV), material.state_size, size))
 
         self._kept = KeptTangents(domain, material.stress_size)
@@ -62,7 +66,6 @@ class Bulk(Term):
             function, at_points = domain.quadrature_function(*metric.shape[1:])
             domain.by_cell(at_points)[:] = metric[:, None]
             moduli.append(function)
-        self._strain = domain.expression(forms.point_strain(m))
         self._internal = Integral(domain, forms.internal_work, m, response, *moduli).whole
         self.stiffness = Integral(domain, forms.internal_work_change, m, response, tangent, *moduli)
         self._psi_dbar = None
@@ -78,20 +81,11 @@ class Bulk(Term):
         return function
 
     def _update_points(self, increment: Increment, strain: Array, **more: Any) -> None:
-        place, earlier = None, None if increment.earlier is None else increment.earlier.rows
-        with self.clock.phase("material"):
-            try:
-                self.material.update(
-                    self.region, strain, increment.committed.rows, increment.dt, earlier=earlier,
-                    dt_ratio=increment.dt_ratio, accuracy=increment.accuracy,
-                    response=self._response, **more,
-                )  # fmt: skip
-            except PointFailure as failure:
-                place = self.domain.position(failure.point)
-        with self.clock.phase("waiting"):
-            places = [p for p in self.domain.comm.allgather(place) if p is not None]
-        if places:
-            raise StepFailure("the damage update of a Gauss point found no solution", places[0])
+        self._points.update(
+            strain, increment.committed.rows, increment.dt, dt_ratio=increment.dt_ratio,
+            earlier=None if increment.earlier is None else increment.earlier.rows,
+            accuracy=increment.accuracy, **more,
+        )  # fmt: skip
 
     def _followed(self, last: Configuration, strain: Array, rows: Array) -> tuple[Array, Array]:
         """Move `rows` and the response on from `last`. Returns the leeway, and the points due."""
@@ -126,7 +120,7 @@ class Bulk(Term):
         self._loaded = None
         self._heat(Instant(time, increment.corner))
         self.domain.assign(self._function, w)
-        strain = self.domain.at_points(self._strain)
+        strain = self._points.strain()
         rows, last, due = start.rows.copy(), self._linearised, None
         leeway = np.empty((len(rows), 2)) if increment.accuracy else None
         if increment.accuracy and last and start is last.points and increment is last.increment:
@@ -224,6 +218,6 @@ class Bulk(Term):
         size = domain.largest(change[:, : domain.dimension])
         small = np.sqrt(np.finfo(float).eps) * domain.size
         domain.assign(self._function, change * (small / size if size else 0.0))
-        E = domain.at_points(self._strain)[:, : self.material.stress_size]
+        E = self._points.strain()[:, : self.material.stress_size]
         sizes = np.sqrt(forms.contracted(E, E))
         return domain.largest(sizes[points.largest_damage > CRACKED]) == domain.largest(sizes) > 0
