@@ -1,6 +1,5 @@
 """The material for a user's own UFL forms."""
 
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +34,7 @@ def _size_of(E: Any, case: Case, dimension: int) -> int:
     if (shape := getattr(E, "ufl_shape", None)) not in [(n, n) for n in sizes]:
         wanted = " or ".join(f"{n} x {n}" for n in sizes)
         raise InputError(f"E: on this mesh, with this mesh.plane, give a UFL tensor of {wanted}")
-    return int(shape[0])  # type: ignore[index]
+    return int(shape[0])
 
 
 def _is_thin(case: Case) -> bool:
@@ -91,7 +90,7 @@ class QuadratureMaterial:
         with together(mesh.comm):
             case = case if isinstance(case, Case) else load_case(case)
             _require_one_law(case)
-            if not isinstance(degree, Integral) or degree < 1:
+            if not isinstance(degree, int) or degree < 1:
                 raise InputError(f"degree {degree}: give a whole number of 1 or more")
             size, fields = _size_of(E, case, mesh.geometry.dim), _components(dbar)
             law, formulas = law_of(case, mesh.geometry.dim), case.regularization.formulas()

@@ -24,6 +24,7 @@ BALL = {
 BED = {"name": "bed", "on": BOTTOM, "shape": "plane", "normal": [0.0, 1.0]}
 CELL = {"boundary": [], "periodic.strain.xx": 0.1}
 RING = {"mesh.plane": "axisymmetric"}
+INDENTED = RING | {"boundary.0.on": BOTTOM, "contact": [BALL | {"centre": [0.0, 3.0]}]}
 
 
 def formula(text, **more):
@@ -121,6 +122,20 @@ def test_a_tool_that_is_off_its_mark_is_warned_of(tmp_path, tool, words):
         keys_with({"contact": [tool], "boundary": [{"on": BOTTOM, "ux": 0.0, "uy": 0.0}]}), tmp_path
     )
     assert words in " ".join(checked_plan(case).warnings)
+
+
+@pytest.mark.parametrize(
+    ("changes", "key", "right", "wrong", "words"),
+    [
+        ({"loading.temperature": -20.0}, "material.expansion", 15e-6, 15.0, "free strain of 300;"),
+        (CELL, "periodic.strain.xx", -0.015, -1.5, "press the cell flat"),
+        (INDENTED, "contact.0.ux", 0.0, 0.1, "a torus"),
+    ],
+)
+def test_a_load_that_is_hardly_meant_is_warned_of(tmp_path, changes, key, right, wrong, words):
+    for value in (right, wrong):
+        warnings = checked_plan(case_of(keys_with(changes | {key: value}), tmp_path)).warnings
+        assert (words in " ".join(warnings)) == (value == wrong)
 
 
 def test_a_cylinder_gets_a_row_of_nodes(tmp_path):

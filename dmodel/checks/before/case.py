@@ -9,7 +9,7 @@ from dmodel.checks.before.coarse_input import beyond_refining
 from dmodel.checks.before.locking import locking
 from dmodel.fracture.cells import excess_of
 from dmodel.mesh import Mesh, loaded_facets
-from dmodel.mesh.geometry import principal_sizes
+from dmodel.mesh.geometry import cell_centres, principal_sizes
 from dmodel.plan.cell_sizes import CELLS_PER_LENGTH, crack_cell_size, needed_sizes, refined_sizes
 from dmodel.plan.model import Plan
 from dmodel.plan.scatter import coarsest_sizes
@@ -17,6 +17,7 @@ from dmodel.plan.touching import slant_at_first_touch
 from dmodel.system.wording import format_point
 
 _NOTABLE_SLANT = 0.03  # a beam on rollers is then about 2 % weaker
+_NOTABLE_FREE_STRAIN = 0.2  # few solids swell or shrink by more
 _MOMENTS = 201  # at which the path of a tool is followed
 
 
@@ -59,6 +60,21 @@ def _loading(case: Case) -> Iterator[str]:
     for key, history in loads.items():
         if history.times[-1] > duration:
             yield f"{key} goes on to time {history.times[-1]:g}; the run ends at {duration:g}"
+
+
+def _strains(plan: Plan) -> Iterator[str]:
+    case = plan.case
+    if plan.temperature is not None:
+        expansion = np.array([law.expansion for law in plan.laws])[plan.cell_region]
+        free = np.abs(expansion * plan.temperature.samples(cell_centres(plan.mesh), count=8)).max()
+        if free > _NOTABLE_FREE_STRAIN:
+            yield (
+                f"expansion times temperature is a free strain of {free:.3g}; write an expansion "
+                "of 15 millionths as 15e-6"
+            )
+    for name, value in (case.periodic.strain.histories() if case.periodic else {}).items():
+        if name[0] == name[1] and LoadHistory.of(value, case.loading.duration).values.min() <= -1:
+            yield f"periodic.strain.{name} would press the cell flat; write -1 % as -0.01"
 
 
 def _curve(plan: Plan) -> Iterator[str]:
@@ -108,6 +124,16 @@ def _tools(plan: Plan) -> Iterator[str]:
         motions = [motion for k in tool.handles if (motion := plan.handles[k].motion)]
         path = np.array([[motion(time) for motion in motions] for time in times])
         least = min(tool.gaps(mesh.points[tool.nodes], -travel)[0].min() for travel in path)
+        if (
+            plan.case.mesh.is_ring
+            and path[:, 0].any()
+            and tool.normal is None
+            and not tool.centre[0]
+        ):
+            yield (
+                f"the tool {table.name} leaves the axis, and so grows from a sphere into a torus; "
+                "a sphere that moves sideways needs a 3D mesh"
+            )
         if path.any() and least >= min(tool.gaps(mesh.points[tool.nodes])[0].min(), 0.0):
             yield (
                 f"the tool {table.name} never pushes into the undeformed part, and comes no nearer "
@@ -124,6 +150,7 @@ def warnings_for(plan: Plan) -> Iterator[str]:
     yield from _resolution(plan)
     yield from locking(plan)
     yield from _loading(case)
+    yield from _strains(plan)
     yield from _curve(plan)
     yield from _scatter(plan)
     yield from _tools(plan)
