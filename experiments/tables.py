@@ -1,4 +1,4 @@
-"""The rows of the page's tables. Each function solves the runs that it needs."""
+"""The rows of the tables below the first. Each function solves the runs that it needs."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,89 +8,80 @@ import numpy as np
 
 import dmodel
 from experiments import bars
-from experiments.measured import read_scatter
-from experiments.specimens import BEAMS, OTHER_INPUTS, SHEAR, THETAS, TO_THE_PEAK
+from experiments.measured import PATHS, peak_range, read_paths, read_scatter
+from experiments.overview import judged, range_text
+from experiments.paths import agreement, crack_from
+from experiments.specimens import THETAS, TITLES, case_of, peak, result_of
 from experiments.store import solved
 
 type Rows = Iterator[list[Any]]
 
 BAR_CELLS_PER_BAND = 6  # not those of the bar from which the symbols are derived
+OPENINGS = {  # at which the force is compared, after the peak
+    "gregoire_notched": (0.05, 0.1, 0.2),
+    "garcia_alvarez": (0.05, 0.1),
+    "panel_tension": (0.02, 0.05, 0.1),
+}
+# To find the cause of a miss: the beam, G_f and p_d.
+OTHER_INPUTS = [
+    ("gregoire_notched", 0.102, 1.0),
+    ("gregoire_unnotched", 0.102, 1.0),
+    ("garcia_alvarez", 0.1, 1.0),
+]
 
 
-def peak(result: dmodel.Result) -> float:
-    return abs(result.summary["peak_force"])
+def input_rows() -> Rows:
+    for name, title in TITLES.items():
+        case = case_of(name)
+        material = case.material
+        energy = material.fracture_energy or f"K_Ic = {material.toughness:g}"
+        yield [
+            title, f"`{name}`", f"{material.E:,g}", material.nu,
+            material.tensile_strength or "by the band", energy,
+            f"{case.regularization.band:g}", f"{result_of(name).summary['cells']:,}",
+        ]  # fmt: skip
+
+
+def opening_of(result: dmodel.Result) -> np.ndarray:
+    """That of the notch's mouth, or the mean of the panel's two gauges."""
+    return np.mean([result.curve[probe.name] for probe in result.case.probe], axis=0)
 
 
 def _force_at(result: dmodel.Result, opening: float) -> float:
-    cmod = result.curve["cmod"]
-    assert opening <= cmod[-1] and (np.diff(cmod) > 0).all(), "the run does not pass this opening"
-    return float(np.interp(opening, cmod, np.abs(result.curve["force"])))
+    openings = opening_of(result)
+    assert opening <= openings[-1] and (np.diff(openings) > 0).all(), "the run does not pass it"
+    return float(np.interp(opening, openings, np.abs(result.curve["force"])))
 
 
-def _forces(result: dmodel.Result, openings: tuple[float, ...]) -> list[float]:
-    return [peak(result), *(_force_at(result, opening) for opening in openings)]
+def softening_rows(folder: Path) -> Rows:
+    for name, openings in OPENINGS.items():
+        scatter, title = read_scatter(name, folder), TITLES[name]
+        for opening in openings:
+            bounds = scatter.at(opening)
+            forces = (_force_at(result_of(name, theta), opening) for theta in THETAS)
+            yield [title, opening, range_text(*bounds), *(judged(F, *bounds) for F in forces)]
+            title = ""
 
 
-def _judged(force: float, low: float, high: float) -> str:
-    if force > high:
-        return f"{force:.0f}, **{force / high - 1:.1%} above**"
-    if force < low:
-        return f"{force:.0f}, **{1 - force / low:.1%} below**"
-    return f"{force:.0f}, within"
+def other_rows(folder: Path) -> Rows:
+    for name, energy, p_d in OTHER_INPUTS:
+        result = result_of(name, 1.0, {"material.fracture_energy": energy, "material.p_d": p_d})
+        scatter = read_scatter(name, folder)
+        later = [judged(_force_at(result, at), *scatter.at(at)) for at in OPENINGS.get(name, ())]
+        first = judged(peak(result), *peak_range(name, folder))
+        yield [TITLES[name], energy, f"{p_d:g}", first, *(later[:2] or ["", ""])]
 
 
-def beam_rows(key: str, folder: Path) -> Rows:
-    """The peak and the force at each opening, and how cells of a quarter of the size move them."""
-    beam = BEAMS[key]
-    scatter = read_scatter(folder / str(beam.measurements))
-    bounds = [scatter.peaks(), *map(scatter.at, beam.openings)]
-    yield ["measured", "", *(f"{low:.0f} to {high:.0f}" for low, high in bounds)]
-    for theta in THETAS:
-        result = solved(beam.varied(theta))
-        forces = zip(_forces(result, beam.openings), bounds, strict=True)
-        yield [f"theta = {theta:g}", result.summary["cells"], *(_judged(F, *b) for F, b in forces)]
-    default, fine = (solved(beam.varied(1.0, finer)) for finer in (1, 4))
-    changes = np.divide(_forces(fine, beam.openings), _forces(default, beam.openings)) - 1
-    label = "theta = 1, cells of a quarter of the size"
-    yield [label, fine.summary["cells"], *(f"{change:+.1%}" for change in changes)]
+def _path_cell(result: dmodel.Result, path: np.ndarray) -> str:
+    found = agreement(crack_from(path[0], result.cracks()), path)
+    return f"{found.mean:.1f}, {found.largest:.1f}, {found.compared:.0f} of {found.length:.0f}"
 
 
-def other_rows(concrete: str, folder: Path) -> Rows:
-    """With theta = 1."""
-    for key, energy, p_d in OTHER_INPUTS[concrete]:
-        beam, inputs = BEAMS[key], {"material.fracture_energy": energy, "material.p_d": p_d}
-        scatter = read_scatter(folder / str(beam.measurements))
-        forces = _forces(solved(beam.varied(1.0, 1, inputs)), beam.openings[:2])
-        bounds = [scatter.peaks(), *map(scatter.at, beam.openings[:2])]
-        judged = [_judged(F, *bound) for F, bound in zip(forces, bounds, strict=True)]
-        yield [f"{energy:g}", f"{p_d:g}", beam.title, *judged, *[""] * (3 - len(judged))]
-
-
-def half_band_change() -> str:
-    beam, narrower = BEAMS["notched"], {"regularization.band": 5.0} | TO_THE_PEAK
-    return (
-        f"{peak(solved(beam.varied(1.0, 1, narrower))) / peak(solved(beam.varied(1.0))) - 1:+.1%}"
-    )
-
-
-def shear_runs(theta: float) -> list[dmodel.Result]:
-    """The finer mesh only up to its peak, since the rest takes many times as long."""
-    return [solved(SHEAR.varied(theta)), solved(SHEAR.varied(theta, 2, TO_THE_PEAK))]
-
-
-def _crack_height(result: dmodel.Result, x: float) -> float:
-    """The mean y of the cracked cells at this x."""
-    centres = result.points[result.cells].mean(axis=1)
-    cracked = (np.abs(centres[:, 0] - x) < 0.0125) & (result.field("D_1") > 0.5)
-    return float(centres[cracked, 1].mean()) if cracked.any() else np.nan
-
-
-def shear_rows() -> Rows:
-    for theta in THETAS:
-        coarse, fine = shear_runs(theta)
-        heights = (_crack_height(coarse, x) for x in (0.6, 0.7, 0.8, 0.9))
-        path = ["not reached" if np.isnan(y) else f"{y:.2f}" for y in heights]
-        yield [f"theta = {theta:g}", f"{peak(coarse):.0f}", f"{peak(fine):.0f}", *path]
+def path_rows(folder: Path) -> Rows:
+    for name in PATHS:
+        for label, path in read_paths(name, folder).items():
+            title = TITLES[name] + (f": {label}" if label else "")
+            yield [title, *(_path_cell(result_of(name, theta), path) for theta in THETAS)]
 
 
 def _bar_errors(sheet: bars.Sheet, model: str, stressing: str) -> str:
