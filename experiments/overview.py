@@ -9,7 +9,7 @@ import numpy as np
 import dmodel
 from experiments import measured
 from experiments.paths import TOLERANCE, agreement, crack_from, evenly_spaced
-from experiments.specimens import FITTED, THETAS, TITLES, peak, result_of
+from experiments.specimens import FITTED, THETAS, TITLES, case_of, peak, result_of
 
 
 class Verdict(NamedTuple):
@@ -34,7 +34,7 @@ def range_text(low: float, high: float) -> str:
 def judged(value: float, low: float, high: float, digits: int = 0) -> Verdict:
     """Its error is that from the middle of the scatter."""
     error, is_within = 2 * value / (low + high) - 1, low <= value <= high
-    text = f"{value:.{digits}f}, {error:+.1%}" + (", in the scatter" if is_within else "")
+    text = f"{value:.{digits}f}, {error:+z.1%}" + (", in the scatter" if is_within else "")
     return Verdict(text, is_within or abs(error) <= TOLERANCE)
 
 
@@ -68,7 +68,10 @@ def _shift_verdict(result: dmodel.Result) -> Verdict:
     x, y = points[points[:, 1].argsort()].T
     if y[-1] < measured.GYPSUM_HEIGHT:
         return Verdict(f"ends at a height of {y[-1]:.1f}", False)
-    shift = np.interp(measured.GYPSUM_HEIGHT, y, x) + result.case.mesh.parameters["offset"]
+    shift = (
+        np.interp(measured.GYPSUM_HEIGHT, y, x)
+        + case_of("gypsum_off_centre").mesh.parameters["offset"]
+    )
     return judged(shift, measured.GYPSUM_SHIFT, measured.GYPSUM_SHIFT, digits=1)
 
 

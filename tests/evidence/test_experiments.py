@@ -63,7 +63,12 @@ def test_a_path_is_compared_with_the_crack_at_its_start():
 
 @pytest.mark.parametrize(
     ("value", "bounds", "is_met"),
-    [(109, (100, 100), True), (89, (100, 100), False), (81, (80, 120), True), (79, (80, 120), False)],
+    [
+        (109, (100, 100), True),
+        (89, (100, 100), False),
+        (81, (80, 120), True),
+        (79, (80, 120), False),
+    ],
 )
 def test_a_peak_is_met_in_the_scatter_or_within_a_tenth_of_its_middle(value, bounds, is_met):
     verdict = judged(value, *bounds)
