@@ -17,7 +17,7 @@ from dolfinx.fem import petsc
 import dmodel
 
 STEPS, STRETCH, comm = 100, 1.5, MPI.COMM_WORLD
-# Pulled fast, so that viscosity spreads the snap over many steps. The run warns of their length.
+# Pulled fast, so that viscosity spreads the snap over many steps. For an accurate curve take more.
 changes = {"mesh.parameters.h": 3.0, "loading.duration": 1.0, "loading.steps": STEPS}
 case = dmodel.load_case("plate_with_hole", changes | {"boundary.2.uy": STRETCH})
 reference = dmodel.run(case, "results/own_forms", quiet=True, overwrite=True)
@@ -32,8 +32,8 @@ plate = mesh.create_mesh(comm, cells, geometry, points)
 W = fem.functionspace(plate, basix.ufl.mixed_element([geometry, geometry]))
 w = fem.Function(W)
 (u, dbar), (du, ddbar) = ufl.split(w), ufl.TestFunctions(W)
-F = ufl.Identity(2) + ufl.grad(u)
-material = dmodel.QuadratureMaterial(plate, case, (F.T * F - ufl.Identity(2)) / 2, dbar)
+F, E = ufl.Identity(2) + ufl.grad(u), ufl.sym(ufl.grad(u)) + ufl.grad(u).T * ufl.grad(u) / 2
+material = dmodel.QuadratureMaterial(plate, case, E, dbar)
 
 work = ufl.inner(F * material.S, ufl.grad(du))
 for i, (H, A) in enumerate(zip(material.penalty, material.gradient, strict=True)):
@@ -74,7 +74,7 @@ for step in range(1, STEPS + 1):
     pull.value = STRETCH * step / STEPS
     w.x.array[:], before = 2 * w.x.array - before, w.x.array.copy()  # guess along the last step
     problem.solve()
-    if problem.solver.getConvergedReason() <= 0:  # to try a shorter step: material.restore()
+    if problem.solver.getConvergedReason() <= 0:  # the notebook shows how to cut a step
         raise SystemExit(f"step {step} did not converge")
     material.commit()
     at_nodes = fem.assemble_vector(inner_forces)

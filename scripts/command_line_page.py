@@ -43,6 +43,7 @@ def _row(action: argparse.Action) -> str:
     spelling = " ".join(filter(None, [*action.option_strings, _values(action)]))
     if not action.help:
         raise ValueError(f"{spelling} has no help text; give it one in dmodel/cli")
+    spelling = spelling.replace("|", r"\|")  # even in code, a bar would end the table's cell
     return f"| `{spelling}` | {_text(action.help % vars(action))} |"
 
 

@@ -42,6 +42,8 @@ def _is_thin(case: Case) -> bool:
 
 
 def _components(dbar: Any) -> list[Any]:
+    if dbar is None:
+        return []
     if getattr(dbar, "ufl_shape", None) == ():
         return [dbar]
     return [dbar[i] for i in range(len(dbar))]
@@ -145,6 +147,7 @@ class QuadratureMaterial:
             SolverError: on every rank, if a point has no solution. The coefficients are then
                 those of `restore`; try a shorter step.
         """
+        dt = float(dt)
         if not dt >= 0.0:
             raise InputError(f"dt {dt}: give a time of 0 or more; with 0 no damage grows")
         try:

@@ -24,7 +24,10 @@ BALL = {
 BED = {"name": "bed", "on": BOTTOM, "shape": "plane", "normal": [0.0, 1.0]}
 CELL = {"boundary": [], "periodic.strain.xx": 0.1}
 RING = {"mesh.plane": "axisymmetric"}
-INDENTED = RING | {"boundary.0.on": BOTTOM, "contact": [BALL | {"centre": [0.0, 3.0]}]}
+INDENTED = RING | {
+    "boundary": [{"on": BOTTOM, "uy": 0.0}],
+    "contact": [BALL | {"centre": [0.0, 3.0]}],
+}
 
 
 def formula(text, **more):
