@@ -6,6 +6,7 @@ import shutil
 
 import numpy as np
 import pytest
+import tomli_w
 from PIL import Image
 
 import dmodel
@@ -15,6 +16,7 @@ from dmodel.mesh.geometry import simplex_sizes
 from dmodel.solve.linear.sparse.factors import Factors
 from dmodel.storage.stored import mesh_at
 from tests.samples import DATA, REFINING_PLATE, assert_same_curve, box, files_in
+from validation.sweep.cases import random_case, with_refinement
 from validation.sweep.comparison import curve_distance
 
 pytestmark = pytest.mark.slow
@@ -201,3 +203,13 @@ def test_a_beam_that_tips_without_stress_is_not_refined(solve):
     result = solve("plate_with_hole", tipping | {"refinement.size": 0.05, "loading.steps": 2})
     assert result.field("uy").min() == pytest.approx(-2e-4, rel=0.01)
     assert not result.summary.get("refinements")
+
+
+def test_energy_that_a_refinement_adds_is_warned_of(tmp_path):
+    """The crack of this case lies beside a plane of symmetry, whose cells stay coarse for long."""
+    _, keys = with_refinement(random_case(335))
+    (file := tmp_path / "case.toml").write_text(tomli_w.dumps(keys))
+    case = dmodel.load_case(file, {"loading.stop_below": 0.3})
+    summary = dmodel.run(case, tmp_path / "out", quiet=True).summary
+    rise = max(transfer["energy_jump"] for transfer in summary["refinements"])
+    assert any(f"the energy rises by {rise:.0%}" in warning for warning in summary["warnings"])
