@@ -20,7 +20,7 @@ from dmodel.fem.readings import Readings
 from dmodel.fem.scaling import Scaling
 from dmodel.fem.state import Energies, State
 from dmodel.fem.terms.bulk import Bulk
-from dmodel.fem.terms.contact import Contact
+from dmodel.fem.terms.contact import STIFFNESS, Contact
 from dmodel.fem.terms.dead_loads import DeadLoads
 from dmodel.fem.terms.term import Configuration, Increment, Term
 from dmodel.material.memory import PointStates
@@ -124,7 +124,7 @@ class DiscreteProblem:
                 increment, guess._replace(memory=x.points),
                 constraints.condensed(imbalance, z, constraints.handle_loads(instant)),
                 self._energy(x, forces),
-                _Details(x, imbalance), self._regime(x),
+                _Details(x, imbalance), self._regime(x), STIFFNESS * self._readings.tool_travel,
             )  # fmt: skip
 
     def _regime(self, x: Configuration) -> int:

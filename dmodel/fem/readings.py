@@ -70,9 +70,10 @@ class Readings:
         self._is_driven = np.array([handle.is_driven for handle in handles], bool)
         self._is_given = np.array([handle.motion is not None for handle in handles], bool)
         self._unit_force = bulk.material.parameters["mu"][0] * domain.section
-        self._noise_strain = NOISE_STRAIN
-        if holding.tools:
-            self._noise_strain += CLOSING * _whole_travel(domain, holding) / domain.size
+        travel = _whole_travel(domain, holding) if holding.tools else 0.0
+        self._closing_force = CLOSING * float(self._unit_force * travel / domain.size)
+        # In the unit of the unknowns, which is the root of an energy.
+        self.tool_travel = travel * math.sqrt(self._unit_force / domain.size)
 
     def carried(self, state: State) -> float:
         """How far the given motions have gone."""
@@ -98,5 +99,5 @@ class Readings:
             total += self._unit_force * self._free_strain.largest
         displacements, forces = map(np.concatenate, zip(*curves, strict=True))
         reach = np.abs(displacements).max(initial=domain.largest(state.u))
-        noise = NOISE_SHARE * total + self._noise_strain * self._unit_force
-        return Reading(displacements, forces, float(reach), noise)
+        noise = NOISE_SHARE * total + NOISE_STRAIN * self._unit_force + self._closing_force
+        return Reading(displacements, forces, float(reach), noise, self._closing_force)

@@ -7,6 +7,7 @@ import numpy as np
 
 from dmodel.solve.attempt import Candidate
 from dmodel.solve.history import History
+from dmodel.solve.newton import DEFAULT_TOLERANCE
 from dmodel.solve.problem import Array, Equilibrium, Problem
 
 # The allowed distances, as multiples of the tolerance. A smooth curve through points that are
@@ -37,7 +38,8 @@ def error_of[S: Equilibrium](
     """Forces and displacements count against the largest so far. Collective."""
     now, predicted = problem.reading(step.state), step.predicted.reading
     record = np.maximum(history.control.peaks, np.abs(now.forces))
-    force = np.maximum(record, now.noise)
+    # A finer tolerance would chase the kink of a closing gap into the round-off of the time.
+    force = np.maximum(record, max(now.noise, now.closing * DEFAULT_TOLERANCE / tolerance))
     reach = max(history.control.reach, now.reach, predicted.reach, sys.float_info.min)
     off_curve = np.maximum(
         np.abs(now.forces - predicted.forces) / force,

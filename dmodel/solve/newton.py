@@ -217,8 +217,9 @@ class Newton:
         if solve.raised is not None:
             return int(Reason.DIVERGED_FUNCTION_DOMAIN)
         solve.energy = max(request.least_energy, solve.iterate.energy)
+        round_off = ROUND_OFF * max(norms[0], solve.iterate.hidden_size)
         # A guess is never taken as it is, since its error would add up from step to step.
-        allowed = max(request.accuracy.newton * math.sqrt(solve.energy), ROUND_OFF * norms[0])
+        allowed = max(request.accuracy.newton * math.sqrt(solve.energy), round_off)
         allowed *= iteration > 0
         if self._is_judged_by_petsc:
             if reason := petsc_convergence.verdict(snes, norms, solve.errors):

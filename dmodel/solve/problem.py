@@ -40,6 +40,7 @@ class Iterate(NamedTuple):
     energy: float  # the size of the energies in play, for relative tolerances
     details: Any  # for the problem's own use
     regime: int = 0  # it changes when the stiffness jumps by far, as when a node meets a tool
+    hidden_size: float = 0.0  # of what is no unknown but adds round-off likewise: a tool's travel
 
 
 class Reading(NamedTuple):
@@ -49,6 +50,7 @@ class Reading(NamedTuple):
     forces: Array
     reach: float  # the largest displacement of any node
     noise: float  # a force that is too small to matter
+    closing: float = 0.0  # the part of it that stands for the kink where a gap closes
 
 
 class Jacobian(Protocol):

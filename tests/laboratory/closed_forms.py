@@ -166,6 +166,17 @@ def a_block_between_two_plates_is_held_by_them(solve):
 
 
 @check
+def a_tool_closes_its_gap_at_the_finest_tolerance(solve):
+    """The steps shrink towards the first touch, until the force is near the gap's round-off."""
+    ram = {"name": "ram", "on": "top", "shape": "plane", "normal": [0.0, -1.0]}
+    supports = [{"on": "left", "ux": 0.0}, {"on": "bottom", "uy": 0.0}]
+    more = {"mesh.plane": "stress", "solver.tolerance": 1e-7}
+    more["contact"] = [ram | {"centre": [0.0, 1.0007], "uy": -8e-4}]
+    result = solve(elastic("bar.geo", supports, ("ram", "y"), more))
+    assert last(result)[1] == pytest.approx(-2.0 * E * 1e-4, rel=3e-3)
+
+
+@check
 def a_laminate_as_a_periodic_cell(solve):
     """Voigt's mean along its layers, and Reuss's across them and in shear."""
     stiff = [{"on": {"x": [0.0, 0.5]}, "material": {"E": 5 * E}}]
