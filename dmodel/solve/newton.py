@@ -13,7 +13,7 @@ from petsc4py import PETSc
 from dmodel.solve import petsc_convergence
 from dmodel.solve.arc_length import bordered_correction
 from dmodel.solve.lifetime import releasing
-from dmodel.solve.line_search import downhill
+from dmodel.solve.line_search import downhill, truncated_correction, zigzags
 from dmodel.solve.linear.krylov import STALLS_TO_GIVE_UP, LaggedSolver
 from dmodel.solve.linear.options import default_options, linear_tolerance
 from dmodel.solve.problem import Array, Guess, Increment, Iterate, Problem, dot
@@ -86,7 +86,7 @@ class _Solve:
     linearised: Iterate | None = None
     ahead: Iterate | None = None  # what the line search has evaluated already
     descends: bool = False
-    share: float = 1.0  # of the last correction, that the line search took
+    shares: list[float] = field(default_factory=lambda: [1.0])  # that the line search took
     energy: float = 0.0
     first_energy: float = 0.0  # that of the guess
     rate: float = 0.0  # of the dissipation, with the load
@@ -199,8 +199,8 @@ class Newton:
     def _has_settled(self, size: float) -> bool:
         """A small residual says little at a saddle, or of the soft modes of a slender part."""
         solve, accuracy = self._solve, self._solve.request.accuracy
-        if solve.share < 0.0 or accuracy.is_tight:
-            return solve.share > 0.0
+        if solve.shares[-1] < 0.0 or accuracy.is_tight:
+            return solve.shares[-1] > 0.0
         rest = self.linear.precondition(solve.iterate.residual)
         return dot(self.problem.comm, rest, rest) <= accuracy.newton**2 * max(size**2, solve.energy)
 
@@ -252,8 +252,12 @@ class Newton:
             return False
         correction = np.negative(opposite.array_r)
         if request.dissipation is None:
-            solve.share, solve.ahead = downhill(self.problem, solve.iterate, correction)
-            correction *= solve.share
+            is_last_resort = len(solve.errors) > SNAP * self._most_iterations
+            if is_last_resort and zigzags(solve.shares):
+                correction = truncated_correction(self.problem, solve.iterate)
+            share, solve.ahead = downhill(self.problem, solve.iterate, correction)
+            solve.shares.append(share)
+            correction *= share
         else:
             if solve.linearised is not solve.iterate:  # as under -snes_lag_jacobian
                 self._begin_iteration()

@@ -32,7 +32,7 @@ def half_arch(file, at_apex):
     }
 
 
-@pytest.mark.parametrize("cells", [12, 19])
+@pytest.mark.parametrize("cells", [12, 13, 14, 19])
 def test_a_snap_lands_on_the_static_curve(solve, tmp_path, cells):
     (file := tmp_path / "arch.geo").write_text(ARCH.replace("CELLS", str(cells)))
     loaded = solve("plate_with_hole", half_arch(file, {"force": [0.0, LOAD]}))
