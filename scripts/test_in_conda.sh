@@ -9,7 +9,7 @@ ENVIRONMENT="${ENVIRONMENT:-$PWD/.conda}"
 if [ ! -e "$ENVIRONMENT/installed" ]; then
     "$CONDA" env create --yes --quiet --prefix "$ENVIRONMENT" --file environment.yml
     "$CONDA" install --yes --quiet --prefix "$ENVIRONMENT" --override-channels --channel conda-forge \
-        hatchling hypothesis ipykernel jax nbclient nbformat pytest pytest-timeout pytest-xdist
+        hatchling hypothesis ipykernel jax nbclient nbformat python-build pytest pytest-timeout pytest-xdist
     touch "$ENVIRONMENT/installed"
 fi
 "$CONDA" run --prefix "$ENVIRONMENT" python -m pip install --quiet --no-deps --editable .

@@ -58,8 +58,15 @@ def lagrange(mesh: Mesh | Slab, components: int | None = None) -> Any:
     return basix.ufl.element("Lagrange", mesh.cell_type, mesh.order, shape=shape)
 
 
+def _graph_partitioner() -> Any:
+    """DOLFINx prefers ParMETIS where it has it, but that fails on a rank with hardly any cells."""
+    if dolfinx.has_parmetis and dolfinx.has_ptscotch:
+        return dolfinx.graph.partitioner_scotch()
+    return dolfinx.graph.partitioner()
+
+
 def _dealing_partitioner(patches: int) -> Any:
-    split = dolfinx.graph.partitioner()
+    split = _graph_partitioner()
 
     def deal(comm: MPI.Comm, ranks: int, graph: Any, ghosting: bool) -> Any:
         patch = split(comm, ranks * patches, graph, ghosting)
@@ -90,7 +97,7 @@ class Part:
         self.comm, dimension, columns = comm, slab.points.shape[1], dolfinx_order(slab)
         self.cell_count, self.node_count = map(comm.allreduce, (len(slab.cells), len(slab.points)))
         patches = min(self.cell_count // (SMALLEST_PATCH * comm.size), MOST_PATCHES)
-        partitioner = _dealing_partitioner(patches) if comm.size > 1 and patches > 1 else None
+        partitioner = _dealing_partitioner(max(patches, 1)) if comm.size > 1 else None
         self.grid = grid = dolfinx.mesh.create_mesh(
             comm, slab.cells[:, columns], ufl.Mesh(lagrange(slab, dimension)), slab.points,
             partitioner,
