@@ -53,12 +53,11 @@ def mean(material, expression):
 def test_a_homogeneous_strain_gives_henckys_stress_and_then_the_damage_of_one_point():
     local = {"regularization.model": "local", "loading.duration": 10.0}
     material, E = uniform(local, fields=0)
-    stretches = 1.0 + np.linspace(0.0, 0.02, 11)
     path = {"strain_xx": [0, 0.02], "strain_yy": [0, 0], "strain_zz": [0, 0]}
     point = dmodel.run_point(path, case=dmodel.load_case("plate_with_hole", local), steps=10)
-    for step, stretch in enumerate(stretches[1:], 1):
+    for step, stretch in enumerate(1.0 + point["strain_xx"][1:], 1):
         E.value[0, 0] = (stretch**2 - 1) / 2
-        material.update(1.0)
+        material.update(point["time"][step] - point["time"][step - 1])
         material.commit()
         nominal = stretch * mean(material, material.S[0, 0])
         if step == 1:
