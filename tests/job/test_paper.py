@@ -1,6 +1,7 @@
 """The paper's specimens on small meshes. Reference figures are from its section 4."""
 
 from dataclasses import replace
+from importlib import metadata
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ from tests.samples import TINY_PLATE, assert_same_curve
 from validation.sweep.comparison import curve_distance
 
 pytestmark = pytest.mark.slow
+
+IN_CONDA = not any(metadata.distributions(name="dolfinx-solver-real"))
 
 
 # The paper's half-peak displacements are 0.706, 0.751 and 0.706 mm. Model B misses its figure: ours
@@ -24,8 +27,9 @@ def test_the_plate_breaks_as_in_the_paper(solve, model, least, most):
     assert result.curve["displacement"][-1] == pytest.approx(1.0)
     assert result.summary["peak_force"] == pytest.approx(50767, rel=0.005)
     assert least < result.summary["displacement_at_half_peak"] / 0.706 - 1 < most
-    # Round-off decides whether one of model B's wholly broken cells turns inside out.
-    unknown = [w for w in result.summary["warnings"] if not (model == "B" and "inside out" in w)]
+    # With conda-forge's libraries, one of model B's wholly broken cells turns inside out.
+    is_known = model == "B" and IN_CONDA
+    unknown = [w for w in result.summary["warnings"] if not (is_known and "inside out" in w)]
     assert unknown == [] and abs(result.summary["energy_imbalance"]) < 0.02
     broken = result.points[result.cells[result.field("D_1") > 0.9]].mean(axis=1)
     assert broken[:, 1].max() < 15 and np.ptp(broken[:, 0]) > 45
