@@ -21,6 +21,10 @@ LEAST_TIME = 1e-3
 FLATTENED = 0.1  # the share of their volume that the cells around a node have left
 LARGE_IMBALANCE = 0.05
 LARGE_JUMP = 0.05
+JUMP_WARNING = (
+    f"warning: the force jumps by more than {LARGE_JUMP:.0%} of its peak at a refinement, so the "
+    "mesh was too stiff until then; lower refinement.stiffness_error"
+)
 
 
 class Crawl(StepFailure):
@@ -119,26 +123,10 @@ def limit_load_warning(row: Row) -> str:
     )
 
 
-def refinement_warning(force_jump: float, energy_jump: float) -> str | None:
-    """A finer mesh stores less energy, unless the band of a crack has been corrected anew."""
-    if abs(force_jump) > LARGE_JUMP:
-        return (
-            f"warning: the force jumps by more than {LARGE_JUMP:.0%} of its peak at a refinement, "
-            "so the mesh was too stiff until then; lower refinement.stiffness_error"
-        )
-    if energy_jump > LARGE_JUMP:
-        return (
-            f"warning: the energy rises by {energy_jump:.0%} of the work at a refinement, so the "
-            "curve is not to be trusted from here on; start from a finer mesh, above all along "
-            "a plane of symmetry within a band of the crack"
-        )
-    return None
-
-
 def imbalance_warning(case: Case, imbalance: float) -> str:
     remedy = "remove loading.steps, or raise it" if case.loading.steps else "lower solver.tolerance"
     if case.refinement is not None:
-        remedy += ". The jumps at refinements count too: see `refinements` in summary.json"
+        remedy += ". But if `refinements` in summary.json has such jumps, start from a finer mesh"
     return (
         f"warning: the energies miss the work by {100 * imbalance:+.0f} %, so the steps are too "
         f"long for this curve and may have passed over its peak; {remedy}"

@@ -21,7 +21,7 @@ from dmodel.checks.after.curve import (
     peak_fell_at_a_refinement,
     viscosity_warnings,
 )
-from dmodel.checks.during import LARGE_IMBALANCE, imbalance_warning, refinement_warning
+from dmodel.checks.during import JUMP_WARNING, LARGE_IMBALANCE, LARGE_JUMP, imbalance_warning
 from dmodel.fem.state import State
 from dmodel.job.adaptation import Transfer
 from dmodel.job.compatibility import past_of
@@ -285,8 +285,8 @@ class Recorder:
         self.facts["refinements"].append({"step": len(self.rows) - 1, **transfer._asdict()})
         self.count_cells(discrete)
         self.note(str(transfer))
-        if warning := refinement_warning(transfer.force_jump, transfer.energy_jump):
-            self.note(warning)
+        if abs(transfer.force_jump) > LARGE_JUMP:
+            self.note(JUMP_WARNING)
 
     def write_frame(self, state: State, frames: Frames) -> None:
         """Store the fields of the curve's last row, unless that has been done."""

@@ -52,6 +52,22 @@ def mirrors_of(mesh: Mesh, edges: Edges, node_ids: Array, cell_ids: Array) -> li
     ]  # fmt: skip
 
 
+def nearest_facets(mirror: Mirror, points: Array, reach: Array) -> tuple[Array, Array, Array]:
+    """The points that have the plane within their reach, its facet nearest to each, and how far."""
+    from scipy.spatial import KDTree  # only now, as it is slow to load
+
+    # The search is slow for points far from the plane, which it does not concern.
+    x = mirror.points
+    outside = points - points.clip(x.min(axis=(0, 1)), x.max(axis=(0, 1)))
+    near = np.flatnonzero(np.linalg.norm(outside, axis=1) < reach + 2.0 * np.ptp(x, axis=1).max())
+    _, facet = KDTree(x.mean(axis=1)).query(points[near])
+    frames = turned_to(mirror.normals)
+    x, own = x @ frames, np.einsum("ci,cij->cj", points[near], frames[facet])
+    distance = np.linalg.norm(own - own.clip(x.min(axis=1)[facet], x.max(axis=1)[facet]), axis=1)
+    is_within = distance < reach[near]
+    return near[is_within], facet[is_within], distance[is_within]
+
+
 def mirrored_rows(
     mesh: Mesh, mirrors: Sequence[Mirror], h: Array, band: Array
 ) -> tuple[Array, Array]:
@@ -61,19 +77,11 @@ def mirrored_rows(
     """
     centres = cell_centres(mesh)
     widths, normals = np.zeros(centres.shape), np.zeros((*centres.shape, mesh.dimension))
-    for axis, _, _, x, facet_normals, row_widths in mirrors:
-        from scipy.spatial import KDTree  # only now, as it is slow to load
-
-        # The search is slow for cells far from the plane, which it does not concern.
-        reach = band * (0.5 + 2.0 * h.max(axis=1)) + 2.0 * np.ptp(x, axis=1).max()
-        outside = centres - centres.clip(x.min(axis=(0, 1)), x.max(axis=(0, 1)))
-        near = np.flatnonzero(np.linalg.norm(outside, axis=1) < reach)
-        _, nearest = KDTree(x.mean(axis=1)).query(centres[near])
-        frames, normals[near, axis] = turned_to(facet_normals), facet_normals[nearest]
-        x, own = x @ frames, np.einsum("ci,cij->cj", centres[near], frames[nearest])
-        low, high = x.min(axis=1)[nearest], x.max(axis=1)[nearest]
-        distance = np.linalg.norm(own - own.clip(low, high), axis=1) / band[near]
-        # A row that is still to be refined counts no wider than its cells could be.
-        width = np.minimum(row_widths[nearest] / band[near], 2.0 * h[near].max(axis=1))
-        widths[near, axis] = np.where(distance < 0.5 + width, 2.0 * width, 0.0)
+    # A row that is still to be refined counts no wider than its cells could be.
+    widest = 2.0 * h.max(axis=1)
+    for mirror in mirrors:
+        near, facet, distance = nearest_facets(mirror, centres, band * (0.5 + widest))
+        width = np.minimum(mirror.row_widths[facet] / band[near], widest[near])
+        widths[near, mirror.axis] = np.where(distance / band[near] < 0.5 + width, 2.0 * width, 0.0)
+        normals[near, mirror.axis] = mirror.normals[facet]
     return widths, normals

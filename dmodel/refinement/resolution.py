@@ -8,13 +8,15 @@ from dmodel.fem.domain import Array
 from dmodel.fem.partition import Part
 from dmodel.material.points import as_matrices
 from dmodel.mesh.geometry import cell_centres
+from dmodel.mesh.model import no_indices
+from dmodel.mesh.topology import distinct
 from dmodel.plan.cell_sizes import needed_sizes, refined_sizes
-from dmodel.plan.mirrors import Mirror, turned_to
+from dmodel.plan.mirrors import Mirror, nearest_facets, turned_to
 from dmodel.plan.model import CellPlan, thickness_at
 from dmodel.plan.scatter import coarsest_sizes
 from dmodel.plan.sharing import SharedPlan
 from dmodel.refinement.error_indicator import Indicators
-from dmodel.refinement.marking import Resolution
+from dmodel.refinement.marking import MOST_LOST, Resolution
 
 # By dimension. In 3D, half the error takes 2.8 times the cells, and a wider fine zone many more.
 STIFFNESS_ERROR = {2: 0.01, 3: 0.03}
@@ -52,6 +54,21 @@ def _opens(part: Part, mirror: Mirror, stress: Array) -> bool:
     return most > OPENS * part.largest(along[across == most]) > 0.0
 
 
+def _rows_beside_damage(plan: SharedPlan, indicators: Indicators) -> Array:
+    """Whether each cell lies on a plane of symmetry, where that narrows the band of a crack.
+
+    It does so by the size of these cells. Were they refined later, the crack's energy would jump.
+    """
+    part, softens = plan.part, indicators.stiffness_lost > MOST_LOST
+    bands = np.array([law.sheet.band if law.sheet else 0.0 for law in plan.cells.laws])
+    reach = 0.5 * bands[plan.cells.cell_region[softens]] + 2.0 * indicators.sizes[softens]
+    nodes = [no_indices()]
+    for mirror in plan.outline.mirrors:
+        _, facets, _ = nearest_facets(mirror, indicators.centres[softens], reach)
+        nodes += part.comm.allgather(distinct(mirror.corners[facets]))
+    return part.touches(np.concatenate(nodes))
+
+
 def resolution_of(plan: SharedPlan, indicators: Indicators) -> Resolution:
     """Collective."""
     part, outline, wanted = plan.part, plan.outline, _by_law(plan.cells)
@@ -64,4 +81,6 @@ def resolution_of(plan: SharedPlan, indicators: Indicators) -> Resolution:
             is_finer |= part.touches(mirror.corners)
     size = np.where(is_finer, 0.5, 1.0) * wanted.size
     # At a pin the error does not fall with the size, and tiny cells would give way.
-    return wanted._replace(size=np.where(np.isin(plan.origin, outline.at_pins), part.size, size))
+    size = np.where(np.isin(plan.origin, outline.at_pins), part.size, size)
+    coarsest = np.where(_rows_beside_damage(plan, indicators), size, wanted.coarsest)
+    return wanted._replace(size=size, coarsest=coarsest)

@@ -205,11 +205,13 @@ def test_a_beam_that_tips_without_stress_is_not_refined(solve):
     assert not result.summary.get("refinements")
 
 
-def test_energy_that_a_refinement_adds_is_warned_of(tmp_path):
-    """The crack of this case lies beside a plane of symmetry, whose cells stay coarse for long."""
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_plane_of_symmetry_beside_a_crack_is_refined_before_it_breaks(run_job, tmp_path, ranks):
+    """The plane is half a band away, and no error or damage of its own would refine it in time."""
     _, keys = with_refinement(random_case(335))
-    (file := tmp_path / "case.toml").write_text(tomli_w.dumps(keys))
-    case = dmodel.load_case(file, {"loading.stop_below": 0.3})
-    summary = dmodel.run(case, tmp_path / "out", quiet=True).summary
-    rise = max(transfer["energy_jump"] for transfer in summary["refinements"])
-    assert any(f"the energy rises by {rise:.0%}" in warning for warning in summary["warnings"])
+    (tmp_path / "case.toml").write_text(tomli_w.dumps(keys))
+    code, said = run_job("run", "case.toml", "--out", "out", ranks=ranks, cwd=tmp_path)
+    assert code == 0, said
+    summary = dmodel.open_result(tmp_path / "out").summary
+    assert max(transfer["energy_jump"] for transfer in summary["refinements"]) < 0.0
+    assert abs(summary["energy_imbalance"]) < 0.02

@@ -24,7 +24,7 @@ KNOWN_MISSES: dict[bool, dict[str, set[int]]] = {
     True: {
         "curve": {27, 33, 43, 49},
         "peak": {43, 318},
-        "energy": {27, 65, 137, 283, 335},
+        "energy": {27, 65, 137, 283},
         "finish": {291},
         "reference": {310, 321},
     },
