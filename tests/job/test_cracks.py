@@ -137,8 +137,8 @@ def test_halves_that_are_apart_slide_freely(crack):
     assert np.abs(cracked_centres(result)[:, 1] - 15.0).max() < 2.5
 
 
-@pytest.mark.parametrize("dimension", [2, 3])
-def test_a_broken_block_slides_by_its_opening_and_closes(solve, run_job, tmp_path, dimension):
+@pytest.mark.parametrize(("dimension", "ranks"), [(2, 1), (2, 2), (3, 1)])
+def test_a_broken_block_slides_by_its_opening_and_closes(run_job, tmp_path, dimension, ranks):
     """It is three bands wide, as rubble bears pressure only where intact material confines it."""
     block, opening = Block(dimension, h=1 / 3, length=1.67, width=3.0, depth=3.0), 1.0
     held = {f"u{axis}": 0.0 for axis in "xyz"[:dimension]}
@@ -152,15 +152,13 @@ def test_a_broken_block_slides_by_its_opening_and_closes(solve, run_job, tmp_pat
         "loading": {"duration": 6.0},
         "output.curve.direction": "y",
     }
-    case = block_case(tmp_path, block, changes)
-    (tmp_path / "case.toml").write_text(as_toml(case))
-    code, said = run_job("run", "case.toml", "--out", "two", ranks=2, cwd=tmp_path)
+    (tmp_path / "case.toml").write_text(as_toml(block_case(tmp_path, block, changes)))
+    code, said = run_job("run", "case.toml", "--out", "out", ranks=ranks, cwd=tmp_path)
     assert code == 0, said
-    for result in (solve(case), dmodel.open_result(tmp_path / "two")):
-        curve, least_peak = result.curve, 2.0 * block.section(10.0)
-        intact, at_rest, pressed = np.interp([1, 5, 6], curve["time"], curve["stored_energy"])
-        assert np.abs(curve["force"]).max() < 0.02 * least_peak and curve["max_damage"][-1] > 0.99
-        assert 0.8 < (pressed - at_rest) / intact < 1.001
+    curve, least_peak = dmodel.open_result(tmp_path / "out").curve, 2.0 * block.section(10.0)
+    intact, at_rest, pressed = np.interp([1, 5, 6], curve["time"], curve["stored_energy"])
+    assert np.abs(curve["force"]).max() < 0.02 * least_peak and curve["max_damage"][-1] > 0.99
+    assert 0.8 < (pressed - at_rest) / intact < 1.001
 
 
 def test_a_brazilian_disc_splits_from_its_centre(crack):
