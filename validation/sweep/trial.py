@@ -20,7 +20,7 @@ BOUNDS = {
 }
 # What is known to miss, by seed. Any other fault fails the sweep.
 KNOWN_MISSES: dict[bool, dict[str, set[int]]] = {
-    False: {"curve": {43, 46, 320}, "reference": {310}},
+    False: {"curve": {46, 320}, "reference": {310}},
     True: {
         "curve": {27, 33, 43, 49},
         "peak": {43, 318},
