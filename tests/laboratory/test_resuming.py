@@ -2,6 +2,7 @@
 
 import shutil
 
+import numpy as np
 import pytest
 
 import dmodel
@@ -12,9 +13,12 @@ from validation.sweep.comparison import curve_distance
 CASE = DATA / "laboratory" / "everything.toml"
 
 
-def test_checkpoint_formats_6_and_7_resume(solve, tmp_path):
-    """Two ranks wrote them with adaptive steps, and were stopped on the falling branch."""
-    whole = solve(dmodel.open_result(DATA / "checkpoint_format_6").case).curve
+def test_checkpoint_formats_6_and_7_resume(tmp_path):
+    """Two ranks wrote them with adaptive steps, and were stopped on the falling branch.
+
+    The table is the run of commit 1a5a215 without a stop, which refines to the same mesh.
+    """
+    whole = np.genfromtxt(DATA / "checkpoint_format_6.csv", delimiter=",", names=True)
     for version in (6, 7):
         name = f"checkpoint_format_{version}"
         old = dmodel.open_result(shutil.copytree(DATA / name, tmp_path / name))
